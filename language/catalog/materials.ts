@@ -1,0 +1,79 @@
+import * as d from "../units/dimension.ts";
+import { type Entry, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+
+/** A law as one physics knows it. */
+export interface LawEntry extends Entry {
+  readonly physics: string;
+  /** The sets of properties that define it. A material gives exactly one of them. */
+  readonly complete: readonly (readonly string[])[];
+  /** The same in words. */
+  readonly needs: string;
+}
+
+export const DEFAULT_LAW = "elastic";
+
+export const RHO_B0: Property = {
+  name: "rho_b0",
+  symbols: ["ρ_b0", "ρ_b^0", "ρ_b⁰", "rho_b^0", "rho_b⁰"],
+  dimension: d.NUMBER,
+  range: { from: 0, to: 1 },
+  default: 1,
+  help: "Numerical damping under `material_defined`: 1 is none, 0 removes each cell's highest mode.",
+};
+
+function positive(name: string, dimension: d.Dimension, symbols: string[], help: string): Property {
+  return { name, symbols, dimension, range: POSITIVE, varies: "space", help };
+}
+
+export const ANY_MATERIAL: readonly Property[] = [
+  positive("density", d.DENSITY, ["ρ", "rho"], "Mass per volume."),
+  { ...RHO_B0, varies: "space" },
+  {
+    name: "damping",
+    symbols: ["ζ", "zeta"],
+    dimension: d.DRAG,
+    range: NOT_NEGATIVE,
+    varies: "space",
+    or: "rayleigh",
+    help: "Viscous force per volume and per velocity.",
+  },
+];
+
+const MODULI = ["young", "poisson", "shear", "bulk", "lame"];
+
+export const LAWS: readonly LawEntry[] = [{
+  name: "elastic",
+  physics: "wave",
+  help: "A linear medium, with κ = ρc².",
+  properties: [
+    positive("speed", d.SPEED, ["c"], "The wave speed."),
+    positive("modulus", d.PRESSURE, ["κ", "kappa", "K"], "Stress per strain."),
+  ],
+  complete: [["density", "speed"], ["density", "modulus"], ["speed", "modulus"]],
+  needs: "two of `density`, `speed` and `modulus`",
+}, {
+  name: "elastic",
+  physics: "solid",
+  help: "Isotropic linear elasticity, σ = λ tr ε I + 2G ε.",
+  properties: [
+    positive("young", d.PRESSURE, ["E"], "Young's modulus."),
+    { ...positive("poisson", d.NUMBER, ["ν", "nu"], "Poisson's ratio."), range: { above: -1, below: 0.5 } },
+    positive("shear", d.PRESSURE, ["G", "μ", "mu"], "The shear modulus."),
+    positive("bulk", d.PRESSURE, ["K", "κ", "kappa"], "The bulk modulus."),
+    { ...positive("lame", d.PRESSURE, ["λ", "lambda"], "Lamé's first constant."), range: {} },
+    positive("vp", d.SPEED, [], "The speed of pressure waves."),
+    positive("vs", d.SPEED, [], "The speed of shear waves."),
+  ],
+  complete: [...MODULI.flatMap((a, i) => MODULI.slice(i + 1).map((b) => [a, b])), ["vp", "vs"]]
+    .map((pair) => ["density", ...pair]),
+  needs: "`density`, with two of `young`, `poisson`, `shear`, `bulk` and `lame`, or with `vp` and `vs`",
+}];
+
+/** Every property that a material or a region may give under a law. */
+export function propertiesOf(law: LawEntry): Property[] {
+  return [...ANY_MATERIAL, ...law.properties];
+}
+
+export function lawOf(physics: string, name: string): LawEntry | undefined {
+  return LAWS.find((law) => law.physics === physics && law.name === name);
+}

@@ -1,0 +1,121 @@
+import * as d from "../units/dimension.ts";
+import { type Entry, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+
+export interface PhysicsEntry extends Entry {
+  /** The kinds of load that it takes. */
+  readonly loads: readonly string[];
+}
+
+const SECTION: readonly Property[] = [
+  { name: "thickness", dimension: d.LENGTH, range: POSITIVE, varies: "space", default: 1, help: "Of a 2-D body." },
+  { name: "area", dimension: d.AREA, range: POSITIVE, varies: "space", default: 1, help: "The section of a 1-D body." },
+];
+
+// deno-fmt-ignore
+export const PHYSICS: readonly PhysicsEntry[] = [
+  {
+    name: "wave",
+    help: "The scalar wave equation ρ ü + ζ u̇ = ∇·(κ ∇u) + f: rods, membranes, shear waves, sound.",
+    properties: SECTION,
+    loads: ["traction", "force", "source", "gravity", "ground"],
+  },
+  {
+    name: "solid",
+    help: "Linear elasticity, ρ ü + ζ u̇ = ∇·σ + f. Tension is positive.",
+    properties: [
+      { name: "plane", choices: ["strain", "stress", "axisymmetric"],
+        help: "In 2-D, `strain` by default; `axisymmetric` turns about the y axis. " +
+          "In 1-D, `stress` (the default) is a bar and `strain` a confined column." },
+      { name: "kinematics", choices: ["small"], default: "small", help: "Strains and rotations are small." },
+      ...SECTION,
+    ],
+    loads: ["traction", "pressure", "force", "source", "gravity", "ground"],
+  },
+  {
+    name: "lumped",
+    help: "M ü + C u̇ + K u = f with no mesh. Give numbers, symmetric matrices, or lists for diagonal matrices.",
+    properties: [
+      { name: "mass", symbols: ["m", "M"], dimension: d.MASS, shape: "matrix", required: true, help: "Positive definite." },
+      { name: "stiffness", symbols: ["k", "K"], dimension: d.STIFFNESS, shape: "matrix", required: true,
+        help: "Positive semi-definite." },
+      { name: "damping", symbols: ["c", "C"], dimension: d.DASHPOT, shape: "matrix", or: "rayleigh",
+        help: "Positive semi-definite." },
+      { name: "damping_ratio", symbols: ["ξ", "ζ"], dimension: d.NUMBER, range: NOT_NEGATIVE,
+        help: "The share of critical damping in every mode, in place of `damping`." },
+    ],
+    loads: ["force", "gravity", "ground"],
+  },
+];
+
+export interface LoadEntry {
+  readonly name: string;
+  readonly help: string;
+  readonly dimension: d.Dimension;
+  /** The clauses that may place it; `everywhere` means that it needs none. */
+  readonly places: readonly ("on" | "at" | "in" | "everywhere")[];
+  /** It is one number, whatever the shape of `u`. */
+  readonly scalar?: boolean;
+  /** It is the same at every point. */
+  readonly uniform?: boolean;
+}
+
+// deno-fmt-ignore
+export const LOADS: readonly LoadEntry[] = [
+  { name: "traction", dimension: d.PRESSURE, places: ["on"], help: "Force per area of a side." },
+  { name: "pressure", dimension: d.PRESSURE, places: ["on"], scalar: true,
+    help: "Force per area along a side's normal, positive when it pushes on the body." },
+  { name: "force", dimension: d.FORCE, places: ["at", "on", "in"], help: "At a point, or a total spread evenly over a place." },
+  { name: "source", dimension: d.BODY_FORCE, places: ["everywhere", "in"], help: "Force per volume." },
+  { name: "gravity", dimension: d.ACCELERATION, places: ["everywhere", "in"], help: "Force per mass." },
+  { name: "ground", dimension: d.ACCELERATION, places: ["everywhere"], uniform: true,
+    help: "The acceleration of the supports. `u`, `velocity` and `acceleration` are then relative to them." },
+];
+
+export interface FieldEntry {
+  readonly name: string;
+  readonly help: string;
+  readonly dimension: d.Dimension;
+  /** `motion` has the components of `u`, `gradient` those of its gradient; otherwise they are listed. */
+  readonly components: "motion" | "gradient" | readonly string[];
+  /** It has a value at every point, and so can be saved. */
+  readonly pointwise?: boolean;
+}
+
+// deno-fmt-ignore
+export const FIELDS: readonly FieldEntry[] = [
+  { name: "u", dimension: d.LENGTH, components: "motion", pointwise: true, help: "Displacement." },
+  { name: "velocity", dimension: d.SPEED, components: "motion", pointwise: true, help: "The rate of `u`." },
+  { name: "acceleration", dimension: d.ACCELERATION, components: "motion", pointwise: true, help: "The rate of `velocity`." },
+  { name: "strain", dimension: d.NUMBER, components: "gradient", pointwise: true,
+    help: "The tensor (∇u + ∇uᵀ)/2, so `strain.xy` is half the engineering shear; for a wave, the vector ∇u." },
+  { name: "stress", dimension: d.PRESSURE, components: "gradient", pointwise: true,
+    help: "The elastic stress, as `stress.xy`; for a wave, the vector κ ∇u." },
+  { name: "reaction", dimension: d.FORCE, components: "motion", help: "The force of the supports on the body, summed over a place." },
+  { name: "energy", dimension: d.ENERGY, components: ["kinetic", "strain", "input", "damped", "numerical"],
+    help: "The whole body's ledger: input = kinetic + strain + damped + numerical." },
+];
+
+// deno-fmt-ignore
+export const ABSORB: Entry = {
+  name: "absorb",
+  help: "Dashpots of impedance ρc on a side. With an incoming wave it is a compliant base, and `u` is the total motion.",
+  citation: "Lysmer and Kuhlemeyer (1969); Joyner and Chen (1975)",
+  properties: [
+    { name: "incident", shape: "vector", varies: "space and time",
+      help: "The velocity or acceleration of the incoming wave alone, as at depth." },
+    { name: "outcrop", shape: "vector", varies: "space and time",
+      help: "The same wave as recorded on a free surface of the rock: twice `incident`." },
+    { name: "material", shape: "name", help: "What lies beyond the side; by default, the material next to it." },
+  ],
+};
+
+// deno-fmt-ignore
+export const METHODS: readonly Entry[] = [{
+  name: "fem",
+  help: "Lagrange finite elements with full integration.",
+  properties: [
+    { name: "mass", choices: ["lumped", "consistent"], help: "By default lumped in time, and consistent for modes." },
+    { name: "dilatation", choices: ["auto", "full", "projected"], default: "auto",
+      help: "`projected` (B-bar) cures the locking of nearly incompressible solids; `auto` uses it where ν > 0.45." },
+  ],
+}];

@@ -1,0 +1,74 @@
+import type { ClauseWord } from "../syntax/tree.ts";
+
+type Need = "required" | "optional";
+
+/** Which parts of `WORD [LABEL:] [head, …] [= expr] {clause} [{ entries }]` a word takes. */
+export interface StatementEntry {
+  readonly name: string;
+  readonly help: string;
+  readonly example: string;
+  readonly label?: boolean;
+  readonly heads: readonly [least: number, most: number];
+  readonly value?: Need;
+  readonly clauses?: readonly ClauseWord[];
+  readonly block?: Need;
+  /** It may be given only once, or once in each stage. */
+  readonly once?: boolean;
+  /** It may also stand, or may only stand, inside a stage. */
+  readonly inStage?: "also" | "only";
+}
+
+const PLACE = ["on", "at", "in", "where"] as const;
+const ONE = [1, 1] as const;
+const NONE = [0, 0] as const;
+
+// deno-fmt-ignore
+export const STATEMENTS: readonly StatementEntry[] = [
+  { name: "model", heads: ONE, once: true, example: 'model "Title"', help: "The model's title." },
+  { name: "units", heads: ONE, once: true, example: "units none",
+    help: "Turns the dimension checks off, for a model without dimensions." },
+  { name: "use", heads: ONE, example: 'use "soils.dyn"', help: "Takes the names and materials of another file." },
+  { name: "let", heads: ONE, value: "required", example: "let c = 10 m/s", help: "Names a value or a function." },
+  { name: "param", heads: ONE, value: "required", example: "param c = 10 m/s",
+    help: "Names a value that `--set` may change." },
+  { name: "mesh", label: true, heads: ONE, block: "optional", once: true,
+    example: "mesh line { size = 1 m, cells = 100 }", help: "The body and its cells: generated, or read from a file." },
+  { name: "physics", heads: ONE, block: "optional", once: true, example: "physics wave", help: "The equations." },
+  { name: "method", heads: ONE, clauses: ["for"], block: "optional", once: true, example: "method fem { mass = consistent }",
+    help: "The discretisation in space." },
+  { name: "material", label: true, heads: ONE, block: "required",
+    example: "material soft { density = 1 kg/m^3, speed = 10 m/s }",
+    help: "A named set of properties, which may depend on `x y z`. A sole material fills the mesh." },
+  { name: "region", heads: ONE, clauses: ["in", "where"], block: "optional",
+    example: "region near where x < 1 m { material = soft }",
+    help: "Cells, by group and centroid. It sets `material` and overrides its properties; a later region wins." },
+  { name: "boundary", heads: ONE, value: "required", clauses: ["where"], example: "boundary pad = top where x < 1 m",
+    help: "Names a part of a side." },
+  { name: "fix", label: true, heads: [1, Infinity], value: "optional", clauses: PLACE, inStage: "also",
+    example: "fix u = 0 on left", help: "Holds `u` or a component at a total value, or where it is at the stage's start." },
+  { name: "load", label: true, heads: ONE, value: "required", clauses: PLACE, inStage: "also",
+    example: "load traction = 1 kPa on left", help: "A load, which may depend on place and time." },
+  { name: "absorb", label: true, heads: NONE, clauses: ["on", "where"], block: "optional", inStage: "also",
+    example: "absorb on bottom", help: "Dashpots that let waves leave through a side, and may bring one in." },
+  { name: "periodic", heads: [2, 2], example: "periodic left, right", help: "Ties two sides that differ by a translation." },
+  { name: "initial", heads: ONE, value: "required", clauses: PLACE, example: "initial velocity = 1 m/s",
+    help: "The starting `u` or `velocity`; rest by default." },
+  { name: "time", heads: NONE, block: "required", once: true, inStage: "also", example: "time { until = 1 s }",
+    help: "Steps through time." },
+  { name: "analysis", heads: ONE, block: "optional", once: true, inStage: "also", example: "analysis static",
+    help: "An equilibrium or the natural modes, in place of `time`." },
+  { name: "integrator", heads: ONE, block: "optional", once: true, inStage: "also", example: "integrator bathe",
+    help: "How time advances; `material_defined` by default." },
+  { name: "solver", heads: ONE, block: "optional", once: true, inStage: "also", example: "solver cg",
+    help: "How linear systems are solved; `auto` by default." },
+  { name: "stage", heads: ONE, block: "required", example: "stage settle { analysis static }",
+    help: "Stages run in order on one clock. State, loads and supports carry over; restating a label replaces it." },
+  { name: "release", heads: [1, Infinity], inStage: "only", example: "release grip",
+    help: "Ends a labelled support, load or absorbing side." },
+  { name: "probe", heads: ONE, value: "required", clauses: [...PLACE, "as"], example: "probe mid = u at 0.5 m",
+    help: "A history, written to `probes.csv`." },
+  { name: "save", heads: [1, Infinity], clauses: ["every"], example: "save u every 10 ms",
+    help: "Whole fields, written to `fields.pvd`: at every step unless it says how often." },
+  { name: "expect", heads: ONE, clauses: ["within"], example: "expect peak(mid) == 1 mm within 2 %",
+    help: "A claim that is checked after the run." },
+];

@@ -1,0 +1,182 @@
+/** Checks a model: text in, a `Model` and its diagnostics out. */
+import { PHYSICS } from "../catalog/physics.ts";
+import { DEFAULT_INTEGRATOR } from "../catalog/stepping.ts";
+import type { Report } from "../diagnostics.ts";
+import type { Host } from "../host.ts";
+import type { MeshSpec, Model, Physics } from "../model.ts";
+import { headOf, type Source, type Span, textOf } from "../source.ts";
+import { checkInitial } from "./conditions.ts";
+import { define, gather, override, parametersOf } from "./definitions.ts";
+import { checkExpectation } from "./expectations.ts";
+import { checkRegions, Materials } from "./materials.ts";
+import { checkMesh } from "./mesh.ts";
+import { Names } from "./names.ts";
+import { checkMethod, checkPhysics, fieldsOf } from "./physics.ts";
+import { checkBoundaries } from "./places.ts";
+import { checkSave, declareProbes } from "./probes.ts";
+import { kindNamed, wordOf } from "./properties.ts";
+import { allOf } from "./require.ts";
+import type { Statements } from "./shape.ts";
+import { checkStages } from "./stages.ts";
+
+export interface CheckOptions {
+  /** Each `name=value` replaces the value of a `param`. */
+  readonly set?: readonly string[];
+  /** A word of the catalog that replaces the model's integrator. */
+  readonly integrator?: string;
+}
+
+const NEED_A_MESH = ["mesh", "method", "material", "region", "boundary", "periodic"];
+
+function checkBody(
+  cx: Names,
+  statements: Statements,
+  start: Span,
+): { kind?: string; physics?: Physics; mesh?: MeshSpec } {
+  const need = (word: string, example: string) => {
+    const statement = statements.one(word);
+    if (!statement && !statements.doubtful.has(word)) {
+      cx.report.error("missing", start, `the model has no \`${word}\``, `add one, such as \`${example}\``);
+    }
+    return statement;
+  };
+  const statement = need("physics", "physics wave");
+  const entry = statement?.heads[0] && kindNamed(cx, statement.heads[0], PHYSICS, "a physics");
+  let mesh: MeshSpec | undefined;
+  if (entry?.name === "lumped") {
+    cx.dimension = 0;
+    for (const other of statements.all(...NEED_A_MESH).filter(({ span }) => span.source === start.source)) {
+      cx.report.error(
+        "unused",
+        headOf(other.span),
+        `a lumped system has no \`${other.word.name}\``,
+        "remove it, or use `physics wave` or `physics solid`",
+      );
+    }
+  } else {
+    const stated = entry ? need("mesh", "mesh line { size = 1 m, cells = 100 }") : statements.one("mesh");
+    mesh = stated && checkMesh(cx, stated);
+  }
+  const physics = entry && checkPhysics(cx, statement!, entry);
+  cx.fields = physics ? fieldsOf(cx, physics) : "unknown";
+  return { kind: entry?.name, physics, mesh };
+}
+
+function titleOf(cx: Names, statements: Statements): string | undefined {
+  const head = statements.one("model")?.heads[0];
+  if (!head || head.kind === "string") return head?.value;
+  return cx.report.error("type", head.span, "a title must be text", "put it between double quotes");
+}
+
+/** Warns of what is written but cannot act. */
+function warnOfIdle(model: Model, report: Report, options: CheckOptions): void {
+  const timed = model.stages.filter((stage) => !stage.analysis || stage.analysis.kind === "time");
+  const holders = [
+    model.soleMaterial?.properties,
+    ...model.regions.flatMap((region) => [region.overrides, region.material?.properties]),
+  ];
+  const span = holders.flatMap((properties) => properties?.get("rho_b0")?.span ?? [])[0];
+  if (
+    span && !options.integrator && timed.length > 0 &&
+    timed.every((stage) => stage.integrator.kind !== DEFAULT_INTEGRATOR)
+  ) {
+    report.warn(
+      "unused",
+      span,
+      `\`rho_b0\` has no effect under \`${timed[0]!.integrator.kind}\``,
+      `remove it, or use \`integrator ${DEFAULT_INTEGRATOR}\``,
+    );
+  }
+  if (timed.length === 0) {
+    for (const { span } of model.initials) {
+      report.warn("unused", span, "only a run in time starts from initial values", "remove this");
+    }
+  }
+  if (model.stages.every((stage) => stage.analysis?.kind === "modes")) {
+    for (const { span } of model.probes) {
+      report.error(
+        "unused",
+        span,
+        "`analysis modes` gives no history to probe",
+        "use `frequency(1)` in `expect`, and `save u` for the shapes",
+      );
+    }
+  }
+}
+
+export function check(source: Source, host: Host, report: Report, options: CheckOptions = {}): Model {
+  const statements = gather(source, host, report);
+  const start = statements.list.find(({ span }) => span.source === source)?.word.span ?? { source, start: 0, end: 0 };
+  const units = statements.one("units")?.heads[0];
+  if (units && textOf(units.span) !== "none") {
+    report.error("unknown-word", units.span, "`units` takes only `none`", "write each number with its unit");
+  }
+  const cx = new Names(report, host, units !== undefined);
+  cx.incomplete = ["let", "param", "use", "probe"].some((word) => statements.doubtful.has(word));
+  const parameters = define(cx, statements);
+  const checkOverrides = override(cx, parameters, options.set ?? []);
+  const checkProbes = declareProbes(cx, statements.all("probe"));
+
+  const { kind, physics, mesh } = checkBody(cx, statements, start);
+  const ofMesh = (word: string) => kind === "lumped" ? [] : statements.all(word);
+  const materials = new Materials(
+    cx,
+    kind,
+    ofMesh("material"),
+    statements.doubtful.has("material") || statements.doubtful.has("use"),
+  );
+  const regions = checkRegions(cx, ofMesh("region"), materials);
+  const stages = checkStages(cx, statements, { physics, materials, start, integrator: options.integrator });
+  // The rock beyond an absorbing side does not count against a sole material.
+  const beyond = stages.flatMap((stage) => stage.absorbers.map((absorber) => absorber.material?.name));
+  const inside = materials.names.length > 1
+    ? materials.names.filter(({ name }) => !beyond.includes(name))
+    : materials.names;
+  const soleMaterial = inside.length === 1 ? materials.get(inside[0]!) : undefined;
+  const materialsKnown = !["material", "region", "use"].some((word) => statements.doubtful.has(word));
+  const idle = materials.names.filter((name) => name.span.source === source && !materials.isUsed(name));
+  idle.forEach((name) => materials.get(name));
+
+  const probes = checkProbes();
+  const model: Model = {
+    source,
+    title: titleOf(cx, statements),
+    unitless: cx.unitless,
+    parameters: parametersOf(parameters),
+    physics,
+    mesh,
+    method: checkMethod(cx, ofMesh("method")[0], physics),
+    soleMaterial,
+    materialsKnown,
+    regions,
+    boundaries: checkBoundaries(cx, ofMesh("boundary")),
+    placesKnown: !["boundary", "region"].some((word) => statements.doubtful.has(word)),
+    periodic: ofMesh("periodic").flatMap(({ heads, span, broken }) => {
+      const sides = broken ? undefined : allOf(heads.map((head) => wordOf(cx, head, "a side")));
+      return sides ? [{ span, sides: [sides[0]!, sides[1]!] as const }] : [];
+    }),
+    initials: statements.all("initial").flatMap((statement) => physics && checkInitial(cx, physics, statement) || []),
+    stages,
+    probes,
+    saves: statements.all("save").flatMap((statement) => physics && checkSave(cx, physics, statement) || []),
+    expectations: statements.all("expect").flatMap((statement) =>
+      checkExpectation(cx, statement, stages, probes) ?? []
+    ),
+    tables: cx.tables,
+  };
+  for (const definition of cx.definitions.values()) if (definition.name.span.source === source) cx.force(definition);
+  checkOverrides();
+  // After an error, a name may look idle only because its user was not understood.
+  if (report.errorCount === 0) {
+    for (const { name: { name, span }, used } of parameters) {
+      if (!used && span.source === source) {
+        report.warn("unused", span, `nothing depends on the \`param ${name}\``, "use it, or remove it");
+      }
+    }
+    for (const { name, span } of idle) {
+      report.warn("unused", span, `no region uses the material \`${name}\``, `name it in a region, or remove it`);
+    }
+    warnOfIdle(model, report, options);
+  }
+  return model;
+}

@@ -1,0 +1,182 @@
+/** What acts on the body: `fix`, `load`, `absorb` and `initial`. */
+import { named } from "../catalog/entry.ts";
+import { ABSORB, FIELDS, LOADS, PHYSICS } from "../catalog/physics.ts";
+import type { Absorber, ByComponent, Initial, Load, Physics, Support } from "../model.ts";
+import { headOf, textOf } from "../source.ts";
+import type { Expression, Statement } from "../syntax/tree.ts";
+import { apply, type Term } from "../term.ts";
+import * as d from "../units/dimension.ts";
+import { listOf, suggest } from "../wording.ts";
+import type { Context } from "./context.ts";
+import type { Materials } from "./materials.ts";
+import { extentOf, onOutline, placeOf } from "./places.ts";
+import { kindNamed, readProperties, spansOf } from "./properties.ts";
+import { allOf, type Dependence, quantities, quantity } from "./require.ts";
+import { leaves } from "./value.ts";
+
+const VARYING: readonly Dependence[] = ["space", "time"];
+
+/** `u`, `u.x` or `u(2)`: a field, and which of its components. */
+function targetOf(
+  cx: Context,
+  physics: Physics,
+  node: Expression,
+  fields: string[],
+): { field: string; components: number[] } | undefined {
+  const base = node.kind === "member" ? node.object : node.kind === "call" ? node.callee : node;
+  const field = textOf(base.span);
+  if (!fields.includes(field)) {
+    const message = named(FIELDS, field) ? `\`${field}\` cannot be given here` : `there is no field \`${field}\``;
+    return cx.report.error("unknown-name", base.span, message, suggest(field, fields));
+  }
+  const labels = physics.components.map((label) => label === "" && physics.dimension === 1 ? "x" : label);
+  if (node.kind === "member") {
+    if (labels.includes(node.member.name)) return { field, components: [labels.indexOf(node.member.name)] };
+    const cure = labels.length === 1
+      ? `write \`${field}\``
+      : physics.lumped
+      ? `write \`${field}(1)\``
+      : `it has ${listOf(labels, "and")}`;
+    return cx.report.error(
+      "unknown-name",
+      node.member.span,
+      `\`${field}\` has no component \`${node.member.name}\``,
+      cure,
+    );
+  }
+  if (node.kind !== "call") return { field, components: labels.map((_, i) => i) };
+  const need = {
+    what: "the number of a component",
+    dimension: d.NUMBER,
+    whole: true,
+    range: { from: 1, to: labels.length },
+  };
+  const indices = allOf(node.arguments.map(({ value }) => quantity(cx, cx.evaluate(value), value.span, need)));
+  return indices && { field, components: indices.map((index) => index.value! - 1) };
+}
+
+/** A statement's value, spread over the components that it names. */
+function valuesOf(
+  cx: Context,
+  physics: Physics,
+  statement: Statement,
+  fields: string[],
+  may: readonly Dependence[],
+): [string, ByComponent<Term | "keep">] | undefined {
+  const targets = allOf(statement.heads.map((head) => targetOf(cx, physics, head, fields)));
+  if (!targets || statement.broken) return undefined;
+  const [{ field }, components] = [targets[0]!, targets.flatMap((target) => target.components)];
+  if (new Set(components).size < components.length) {
+    return cx.report.error(
+      "duplicate",
+      statement.heads.at(-1)!.span,
+      "a component is named twice",
+      "remove one of them",
+    );
+  }
+  const need = { what: `\`${field}\``, dimension: named(FIELDS, field)!.dimension, may };
+  const { value } = statement;
+  const terms = value
+    ? quantities(cx, cx.evaluate(value), spansOf(value), components.length, need)
+    : components.map(() => "keep" as const);
+  return terms && [field, physics.components.map((_, i) => terms[components.indexOf(i)])];
+}
+
+export function checkSupport(cx: Context, physics: Physics, statement: Statement): Support | undefined {
+  const [, values] = valuesOf(cx, physics, statement, ["u"], VARYING) ?? [];
+  const place = placeOf(cx, statement);
+  if (place && !physics.lumped && statement.clauses.length === 0 && values?.every(Boolean)) {
+    return cx.report.error("missing", place.span, "this would hold the whole body", "say where, as in `on left`");
+  }
+  return values && place && { span: headOf(statement.span), place, values };
+}
+
+export function checkInitial(cx: Context, physics: Physics, statement: Statement): Initial | undefined {
+  const [field, values] = valuesOf(cx, physics, statement, ["u", "velocity"], VARYING) ?? [];
+  const place = placeOf(cx, statement, ["space"]);
+  return values && place &&
+    { span: headOf(statement.span), place, field: field as Initial["field"], values: values as ByComponent<Term> };
+}
+
+export function checkLoad(cx: Context, physics: Physics, statement: Statement): Load | undefined {
+  const { heads: [head], value } = statement;
+  const entry = head && kindNamed(cx, head, LOADS, "a kind of load");
+  const given = value && cx.evaluate(value);
+  const place = entry?.places.join() === "on" ? onOutline(placeOf(cx, statement)) : placeOf(cx, statement);
+  if (!entry || !given) return undefined;
+  const { loads } = named(PHYSICS, physics.kind)!;
+  if (!loads.includes(entry.name)) {
+    return cx.report.error(
+      "unsupported",
+      head.span,
+      `\`physics ${physics.kind}\` takes no \`${entry.name}\``,
+      `use ${listOf(loads)}`,
+    );
+  }
+  const need = {
+    what: `\`${entry.name}\``,
+    dimension: entry.dimension,
+    may: entry.uniform ? ["time" as const] : VARYING,
+  };
+  // One acceleration acts on all the masses of a lumped system alike.
+  const isShared = physics.lumped && entry.name !== "force" && given.kind === "scalar";
+  const terms = quantities(cx, given, spansOf(value), entry.scalar || isShared ? 1 : physics.components.length, need);
+  if (!place || !terms) return undefined;
+  const extent = extentOf(place) === "everywhere" && place.where && !physics.lumped ? "in" : extentOf(place);
+  if (!physics.lumped && !entry.places.includes(extent)) {
+    const words = entry.places.filter((word) => word !== "everywhere");
+    const cure = words.length === 0 ? "remove this: it moves all the supports" : `place it with ${listOf(words)}`;
+    const [code, verb] = extent === "everywhere"
+      ? ["missing", "needs a place"] as const
+      : ["misplaced", "cannot act here"] as const;
+    return cx.report.error(code, place.span, `\`load ${entry.name}\` ${verb}`, cure);
+  }
+  if (entry.name === "ground" && physics.plane === "axisymmetric" && terms[0]!.value !== 0) {
+    return cx.report.error(
+      "unsupported",
+      value.span,
+      "an axisymmetric body cannot be shaken sideways",
+      "make the first component 0, or use a 3-D mesh",
+    );
+  }
+  return {
+    span: headOf(statement.span),
+    kind: entry.name,
+    place,
+    values: isShared ? physics.components.map(() => terms[0]!) : terms,
+  };
+}
+
+export function checkAbsorber(
+  cx: Context,
+  physics: Physics,
+  statement: Statement,
+  materials: Materials,
+): Absorber | undefined {
+  const span = headOf(statement.span);
+  if (physics.lumped) return cx.report.error("unsupported", span, "a lumped system has no sides", "give it `damping`");
+  const settings = readProperties(cx, statement, ABSORB.properties, "`absorb`");
+  const place = onOutline(placeOf(cx, statement, ["space"]));
+  if (place && !place.sides) {
+    return cx.report.error("missing", span, "`absorb` needs a side", "write it like `absorb on bottom`");
+  }
+  if (settings.has("incident") && settings.has("outcrop")) {
+    return cx.report.error("conflict", settings.span("outcrop"), "`incident` is given too", "keep one of the two");
+  }
+  const word = settings.words("material")?.[0];
+  const material = word && materials.get(word);
+  const key = settings.has("outcrop") ? "outcrop" : "incident";
+  const wave = settings.raw(key);
+  const accelerates = wave &&
+    leaves(wave.value)?.some(({ scalar }) => scalar.dimension && d.same(scalar.dimension, d.ACCELERATION));
+  const need = { what: `\`${key}\``, dimension: accelerates ? d.ACCELERATION : d.SPEED, may: VARYING };
+  const terms = wave && quantities(cx, wave.value, [wave.span], physics.components.length, need);
+  if (!place || settings.broken || (wave && !terms) || (word && material?.broken !== false)) return undefined;
+  return {
+    span,
+    place,
+    material,
+    accelerates,
+    incident: key === "outcrop" ? terms?.map((term) => apply("mul", 0.5, term)) : terms,
+  };
+}

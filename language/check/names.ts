@@ -1,0 +1,229 @@
+/** The names of expressions: the model's own, its probes and fields, and the built-in ones, in that order. */
+import { named, namesOf } from "../catalog/entry.ts";
+import { FUNCTIONS } from "../catalog/functions.ts";
+import { FIELDS } from "../catalog/physics.ts";
+import type { Report } from "../diagnostics.ts";
+import type { Host } from "../host.ts";
+import type { Span } from "../source.ts";
+import { RESERVED } from "../syntax/tokens.ts";
+import type { Expression, Name } from "../syntax/tree.ts";
+import { isAxis, number, STAGE_TIME, type Table, variable } from "../term.ts";
+import * as d from "../units/dimension.ts";
+import { unitNamed } from "../units/table.ts";
+import { listOf, suggest } from "../wording.ts";
+import { bind, callFunction } from "./calls.ts";
+import type { Context } from "./context.ts";
+import { type Scope, valueOf } from "./expression.ts";
+import { FORM_RULES } from "./forms.ts";
+import { type Call, scalar, UNKNOWN, type Value } from "./value.ts";
+
+export interface Definition {
+  readonly name: Name;
+  /** Of a function. */
+  readonly parameters?: readonly Name[];
+  /** Undefined after a syntax error. */
+  body: Expression | undefined;
+  used?: boolean;
+}
+
+type Within = "probe" | "expect" | undefined;
+
+const MOST_EVALUATIONS = 1_000_000;
+const DEEPEST = 600;
+
+export function checkNotReserved(report: Report, name: Name): boolean {
+  if (RESERVED.has(name.name)) {
+    report.error("reserved", name.span, `\`${name.name}\` is reserved`, "choose another name");
+  }
+  return !RESERVED.has(name.name);
+}
+
+/** Evaluates each definition when it is first needed, so that their order does not matter. */
+export class Names implements Context {
+  dimension: number | undefined;
+  readonly tables = new Map<Table, Span>();
+  readonly definitions = new Map<string, Definition>();
+  /** Each probe's history; computing it checks the probe. */
+  readonly probes = new Map<string, () => Value>();
+  /** `"unread"` while the mesh and the physics are being checked, and `"unknown"` if that failed. */
+  fields: ReadonlyMap<string, Value> | "unread" | "unknown" = "unread";
+  /** A file could not be read, so an unknown name may well be defined. */
+  incomplete = false;
+  readonly #values = new Map<Definition, Value>();
+  readonly #active: Definition[] = [];
+  #evaluations = 0;
+  #depth = 0;
+
+  constructor(readonly report: Report, readonly host: Host, readonly unitless: boolean) {}
+
+  readonly defines = (name: string): boolean => this.definitions.has(name);
+  readonly evaluate = (expression: Expression, within?: Within): Value =>
+    valueOf(this.#scope(new Map(), within), expression);
+
+  /** Checks a definition even if nothing uses it. A function is tried with arguments that fit anything. */
+  force(definition: Definition): Value {
+    if (definition.parameters) {
+      return this.#expand(
+        definition,
+        definition.parameters.map(() => UNKNOWN),
+        definition.name.span,
+      );
+    }
+    return this.#valueOf(definition, definition.name.span);
+  }
+
+  #scope(locals: ReadonlyMap<string, Value>, within: Within): Scope {
+    return {
+      cx: this,
+      lookUp: (name) => locals.get(name.name) ?? this.#global(name, within, locals),
+      qualified: (space, name) =>
+        locals.has(space.name) || this.defines(space.name) ? undefined : this.#qualified(space, name),
+      dimensionOf: (name) => {
+        const body = this.definitions.get(name)?.body;
+        const value = body?.kind === "number" && body.unit?.factors.length === 1
+          ? this.evaluate(body)
+          : this.#values.get(this.definitions.get(name)!);
+        return value?.kind === "scalar" ? value.dimension : undefined;
+      },
+      with: (name, value) => {
+        if (name.name === "pi") checkNotReserved(this.report, name);
+        return this.#scope(new Map(locals).set(name.name, value), within);
+      },
+      metered: (expression, work) => this.#metered(expression, work),
+    };
+  }
+
+  #metered(expression: Expression, work: () => Value): Value {
+    if (this.#evaluations > MOST_EVALUATIONS) return UNKNOWN;
+    if (++this.#evaluations > MOST_EVALUATIONS || this.#depth > DEEPEST) {
+      this.#evaluations = Infinity;
+      const message = "this expression is too large once its names and calls are written out";
+      return this.report.error("limit", expression.span, message, "simplify it, or use `sum`") ?? UNKNOWN;
+    }
+    this.#depth++;
+    const value = work();
+    this.#depth--;
+    return value;
+  }
+
+  #expand(definition: Definition, values: readonly Value[], at: Span): Value {
+    const first = this.#active.indexOf(definition);
+    if (first >= 0) {
+      const circle = [...this.#active.slice(first), definition].map(({ name }) => `\`${name.name}\``).join(" → ");
+      // Blank the bodies, so that the circle is reported once and not from each of its members.
+      this.#active.slice(first).forEach((member) => member.body = undefined);
+      return this.report.error(
+        "cycle",
+        at,
+        `a name depends on itself: ${circle}`,
+        "give one of them a value of its own",
+      ) ?? UNKNOWN;
+    }
+    if (!definition.body) return UNKNOWN;
+    this.#active.push(definition);
+    const value = valueOf(
+      this.#scope(new Map(definition.parameters?.map((p, i) => [p.name, values[i]!])), undefined),
+      definition.body,
+    );
+    this.#active.pop();
+    return value;
+  }
+
+  #valueOf(definition: Definition, at: Span): Value {
+    const { name: { name }, parameters } = definition;
+    if (parameters) {
+      const call = (use: Call) => {
+        const operands = bind(this, use, namesOf(parameters));
+        return operands ? this.#expand(definition, operands.map((operand) => operand!.value), use.span) : UNKNOWN;
+      };
+      return { kind: "function", name, call };
+    }
+    if (!this.#values.has(definition)) this.#values.set(definition, this.#expand(definition, [], at));
+    return this.#values.get(definition)!;
+  }
+
+  #field({ name, span }: Name): Value | undefined {
+    if (typeof this.fields !== "string") return this.fields.get(name);
+    if (!named(FIELDS, name)) return undefined;
+    if (this.fields === "unread") {
+      this.report.error(
+        "type",
+        span,
+        `the mesh and the physics cannot depend on the field \`${name}\``,
+        "give a constant",
+      );
+    }
+    return UNKNOWN;
+  }
+
+  #qualified(space: Name, name: Name): Value | undefined {
+    if (space.name === "stage") {
+      if (name.name === "time") return this.#quantity(STAGE_TIME, d.TIME);
+      return this.report.error(
+        "unknown-name",
+        name.span,
+        `\`stage\` has no \`${name.name}\``,
+        "did you mean `stage.time`?",
+      ) ?? UNKNOWN;
+    }
+    if (space.name !== "field") return undefined;
+    const cure = suggest(name.name, this.#fieldNames());
+    return this.#field(name) ??
+      this.report.error("unknown-name", name.span, `there is no field \`${name.name}\``, cure) ?? UNKNOWN;
+  }
+
+  #fieldNames(): string[] {
+    return typeof this.fields === "string" ? namesOf(FIELDS) : [...this.fields.keys()];
+  }
+
+  #quantity(name: string, dimension: d.Dimension): Value {
+    return scalar(variable(name), this.unitless ? undefined : dimension);
+  }
+
+  #builtIn(name: string): Value | undefined {
+    if (name === "pi" || name === "π") return scalar(number(Math.PI), this.unitless ? undefined : d.NUMBER);
+    if (name === "t" || isAxis(name)) return this.#quantity(name, name === "t" ? d.TIME : d.LENGTH);
+    if (name === "auto") return { kind: "auto" };
+    const entry = named(FUNCTIONS, name);
+    if (entry) return { kind: "function", name, call: (call) => callFunction(this, entry, call) };
+    if (!Object.hasOwn(FORM_RULES, name)) return undefined;
+    return { kind: "function", name, call: (call) => FORM_RULES[name as keyof typeof FORM_RULES](this, call) };
+  }
+
+  #global(name: Name, within: Within, locals: ReadonlyMap<string, Value>): Value {
+    const definition = this.definitions.get(name.name);
+    if (definition) {
+      definition.used = true;
+      if (within === "probe" && this.#fieldNames().includes(name.name)) {
+        const message = `\`${name.name}\` is your own name here, not the field`;
+        this.report.warn(
+          "hidden-field",
+          name.span,
+          message,
+          `write \`field.${name.name}\` for the field, or rename yours`,
+        );
+      }
+      return this.#valueOf(definition, name.span);
+    }
+    const probe = () => this.probes.get(name.name)?.();
+    return (within === "expect" ? probe() : undefined) ?? this.#field(name) ??
+      (within === "probe" ? undefined : probe()) ??
+      this.#builtIn(name.name) ?? probe() ?? this.#unknown(name, locals);
+  }
+
+  #unknown({ name, span }: Name, locals: ReadonlyMap<string, Value>): Value {
+    if (this.incomplete) return UNKNOWN;
+    if (named(FIELDS, name)) {
+      const cure = `it has ${listOf(this.#fieldNames(), "and")}`;
+      return this.report.error("unsupported", span, `this physics has no field \`${name}\``, cure) ?? UNKNOWN;
+    }
+    const known = [locals, this.definitions, this.probes].flatMap((names) => [...names.keys()])
+      .concat(this.#fieldNames(), namesOf(FUNCTIONS), Object.keys(FORM_RULES), "auto");
+    const cure = name === "g"
+      ? "standard gravity is `1 gn`"
+      : unitNamed(name)
+      ? `a unit follows a number with no spaces inside, as in \`1 ${name}\` or \`1 kg/${name}\``
+      : suggest(name, known, `define it with \`let ${name} = …\``);
+    return this.report.error("unknown-name", span, `\`${name}\` is not defined`, cure) ?? UNKNOWN;
+  }
+}

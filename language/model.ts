@@ -1,0 +1,242 @@
+/** A checked model: what the language hands to the compiler. Every number is in SI. */
+import type { Source, Span } from "./source.ts";
+import type { Table, Term } from "./term.ts";
+import type { Dimension } from "./units/dimension.ts";
+
+export interface Named {
+  readonly name: string;
+  readonly span: Span;
+}
+
+export type Point = readonly number[];
+export type Matrix = readonly (readonly number[])[];
+
+export interface Physics {
+  readonly kind: "wave" | "solid" | "lumped";
+  readonly span: Span;
+  /** Of space; 0 for a lumped system. */
+  readonly dimension: number;
+  /** The names of the components of `u`: one empty name for a scalar, `x y z`, or `1 2 …` for a lumped system. */
+  readonly components: readonly string[];
+  readonly plane?: "strain" | "stress" | "axisymmetric";
+  /** Whether the model states `plane` itself. */
+  readonly planeStated?: boolean;
+  /** The thickness in 2-D, the area in 1-D, else 1. */
+  readonly section: Term;
+  readonly lumped?: { mass: Matrix; stiffness: Matrix; damping?: Matrix; dampingRatio?: number };
+}
+
+/** A closed run of edges; edge i goes from point i to the next. */
+export interface Outline {
+  readonly points: readonly Point[];
+  readonly sides: readonly string[];
+  readonly span: Span;
+}
+
+/** Bends the edges of a side onto an ellipse with axes along x and y. Without radii it is a circle. */
+export interface Arc {
+  readonly side: Named;
+  readonly centre: Point;
+  readonly radii?: Point;
+  /** Limits it to the outline written here; otherwise it bends the side in every outline. */
+  readonly outline?: Span;
+}
+
+export interface GridMesh {
+  readonly kind: "grid";
+  readonly size: Point;
+  readonly cells: readonly number[];
+  readonly origin: Point;
+  readonly grading: readonly number[];
+  readonly element: string;
+  readonly pattern: string;
+}
+
+export interface PolygonMesh {
+  readonly kind: "polygon";
+  /** The outer one first, then the holes. */
+  readonly outlines: readonly Outline[];
+  readonly arcs: readonly Arc[];
+  readonly spacing: Term;
+  readonly element: string;
+}
+
+export interface FileMesh {
+  readonly kind: "file";
+  readonly path: string;
+  /** Metres in the file's unit of length. */
+  readonly scale: number;
+}
+
+export type MeshSpec = (GridMesh | PolygonMesh | FileMesh) & {
+  readonly span: Span;
+  readonly dimension: number;
+  /** Its label, which is also a region and a prefix of its sides. */
+  readonly label?: string;
+};
+
+/** A material property. `damping` by `rayleigh` has two terms: the factors of the mass and of the stiffness. */
+export interface Setting {
+  readonly terms: readonly Term[];
+  readonly span: Span;
+}
+
+export type Properties = ReadonlyMap<string, Setting>;
+
+export interface Material extends Named {
+  readonly law: string;
+  readonly properties: Properties;
+  readonly broken: boolean;
+}
+
+export interface Place {
+  readonly span: Span;
+  readonly sides?: readonly Named[];
+  readonly point?: Point;
+  readonly region?: Named;
+  readonly where?: Term;
+}
+
+export interface Region extends Named {
+  readonly group?: Named;
+  readonly where?: Term;
+  readonly material?: Material;
+  readonly overrides: Properties;
+  /** Its cells are not known, because of an error. */
+  readonly lost: boolean;
+  /** Its material or properties are not known, because of an error. */
+  readonly broken: boolean;
+}
+
+export interface Boundary extends Named {
+  /** Undefined after an error. */
+  readonly place?: Place;
+}
+
+/** One term for each component of `u` that a statement gives; a support with no value gives `"keep"`. */
+export type ByComponent<T> = readonly (T | undefined)[];
+
+export interface Support {
+  readonly span: Span;
+  readonly place: Place;
+  readonly values: ByComponent<Term | "keep">;
+}
+
+export interface Load {
+  readonly span: Span;
+  readonly kind: string;
+  readonly place: Place;
+  /** One for each component of `u`; a pressure has one. */
+  readonly values: readonly Term[];
+}
+
+export interface Absorber {
+  readonly span: Span;
+  readonly place: Place;
+  /** The velocity of the wave that comes in through it, if any. */
+  readonly incident?: readonly Term[];
+  /** Whether `incident` is still to be integrated from an acceleration. */
+  readonly accelerates?: boolean;
+  /** The rock beyond it, if that is not the material of the cells next to it. */
+  readonly material?: Material;
+}
+
+export interface Initial {
+  readonly span: Span;
+  readonly field: "u" | "velocity";
+  readonly place: Place;
+  readonly values: ByComponent<Term>;
+}
+
+/** An integrator or solver with its settings, defaults filled in. */
+export interface Choice {
+  readonly kind: string;
+  readonly settings: Readonly<Record<string, number>>;
+  readonly span: Span;
+}
+
+export type Analysis =
+  & { readonly span: Span }
+  & (
+    | { readonly kind: "time"; readonly step: number | "auto"; readonly stepSpan: Span; readonly until: number }
+    | { readonly kind: "static"; readonly increments: number; readonly until?: number }
+    | { readonly kind: "modes"; readonly count: number; readonly exact: boolean }
+  );
+
+/** A stage with all that holds during it, carried over or its own. A model without stages has one. */
+export interface Stage {
+  readonly name: string | undefined;
+  /** Undefined after an error. */
+  readonly analysis: Analysis | undefined;
+  readonly integrator: Choice;
+  readonly solver: Choice;
+  readonly supports: readonly Support[];
+  readonly loads: readonly Load[];
+  readonly absorbers: readonly Absorber[];
+  /** An error has hidden some of its conditions. */
+  readonly partial: boolean;
+}
+
+/** How a number in SI is shown: `(value - offset) / scale`, in `label`. */
+export interface Display {
+  readonly label: string;
+  readonly scale: number;
+  readonly offset: number;
+}
+
+export interface ProbeColumn {
+  readonly name: string;
+  /** Every field in it, but for energies, reactions and a lumped system's, is inside a reduction. */
+  readonly term: Term;
+  readonly dimension: Dimension | undefined;
+  readonly display: Display;
+}
+
+export interface Probe extends Named {
+  readonly place: Place;
+  readonly columns: readonly ProbeColumn[];
+}
+
+export interface Save {
+  readonly span: Span;
+  readonly fields: readonly { name: string; components: readonly string[]; unit: string }[];
+  readonly every?: number;
+}
+
+export interface Expectation {
+  readonly span: Span;
+  readonly text: string;
+  /** Nonzero when the claim is true. */
+  readonly holds: Term;
+  /** The compared values, to show with the verdict. */
+  readonly operands: readonly { text: string; term: Term; display: Display }[];
+  /** The `error(…)` calls in it, which `dyn compare` tabulates. */
+  readonly errors: readonly { text: string; term: Term }[];
+}
+
+/** After errors a model is partial: it holds what could be understood, so that the compiler can check that too. */
+export interface Model {
+  readonly source: Source;
+  readonly title: string | undefined;
+  readonly unitless: boolean;
+  readonly parameters: readonly { name: string; text: string }[];
+  readonly physics: Physics | undefined;
+  readonly mesh: MeshSpec | undefined;
+  readonly method: { readonly mass?: "lumped" | "consistent"; readonly dilatation: string };
+  /** The material of cells that no region gives one. */
+  readonly soleMaterial: Material | undefined;
+  /** False when an error may have hidden a material or a region. */
+  readonly materialsKnown: boolean;
+  readonly regions: readonly Region[];
+  readonly boundaries: readonly Boundary[];
+  /** False when an error may have hidden a boundary or a region. */
+  readonly placesKnown: boolean;
+  readonly periodic: readonly { span: Span; sides: readonly [Named, Named] }[];
+  readonly initials: readonly Initial[];
+  readonly stages: readonly Stage[];
+  readonly probes: readonly Probe[];
+  readonly saves: readonly Save[];
+  readonly expectations: readonly Expectation[];
+  /** Where each table was opened. */
+  readonly tables: ReadonlyMap<Table, Span>;
+}
