@@ -1,0 +1,148 @@
+/** Kernels over the points of a patch. */
+import { componentsOf } from "../../language/mod.ts";
+import { fieldOf, type Term } from "../../language/term.ts";
+import { range } from "../basis/elements.ts";
+import type { Patch } from "../domain/patches.ts";
+import { at, type Expr, gather, lift, load, pairOf } from "../kernel/code.ts";
+import { Emitter } from "../kernel/emitter.ts";
+import { dot, importer, type Node, node } from "../kernel/graph.ts";
+import { cellCount } from "../mesh/mesh.ts";
+import { energySlopes } from "../physics/equations.ts";
+import { CellPair, CellPoint, project, rowBytes, tabulate, type Target } from "./cell.ts";
+import { stiffnessRule } from "./matrices.ts";
+
+/** The state that probes and saved fields read, as the parameters of their kernels. */
+export const STATE = { u: "i32", velocity: "i32", acceleration: "i32" } as const;
+export type State = Record<keyof typeof STATE, Expr>;
+
+/** Runs at each point, with what the point stands for; that is 0 where it does not count. */
+type AtPoint = (point: CellPoint, weight: Node) => void;
+
+/** `atPair` runs for each pair of cells, and returns what to do at their points and what to do after them. */
+export function overPatch(
+  target: Target,
+  e: Emitter,
+  patch: Patch,
+  atPair: (pair: CellPair) => [AtPoint, after?: () => void],
+): void {
+  const [{ k }, { module }, count] = [e, target, cellCount(patch)];
+  const [table, bytes] = [
+    module.place(tabulate(patch.element, patch.rules.flat())),
+    rowBytes(patch.element) * patch.rules[0]!.length,
+  ];
+  k.for(0, count, (cell) => {
+    const hasNext = k.let(cell.add(1).lt(count));
+    const cells = [cell, k.let(cell.add(hasNext))];
+    const pair = new CellPair(target, e, patch, patch.zone.medium, cells);
+    const present = e.input(pairOf(lift(1, "f64"), hasNext.choose(lift(1, "f64"), 0)));
+    const starts = cells.map((own) => k.let(at(table, load("i32", at(module.place(patch.choices), own, 4)), bytes)));
+    const [atPoint, after] = atPair(pair);
+    k.for(0, bytes, (offset) => {
+      const rows = starts.map((start) => k.let(start.add(offset)));
+      const point = new CellPoint(pair, (entry) => gather(rows, entry));
+      atPoint(
+        point,
+        { cells: point.volume, faces: point.area, points: point.weight }[patch.over].mul(present).mul(
+          point.term(patch.where),
+        ),
+      );
+    }, rowBytes(patch.element));
+    after?.();
+  }, 2);
+}
+
+/** `value` times `weight`; 0 where the weight is, even if the value is not finite there. */
+export function weighted(value: Node, weight: Node): Node {
+  return value.value === 0 ? value : node("if", weight, value.mul(weight), 0);
+}
+
+/** Adds sums, given by node and then by component, into the vector `out`. */
+function scatter(e: Emitter, out: Expr, nodes: readonly (readonly Expr[])[], sums: readonly (readonly Expr[])[]): void {
+  sums.forEach((own, a) =>
+    nodes[a]!.forEach((index, lane) => {
+      const entry = e.k.let(at(out, index, 8 * own.length));
+      own.forEach((sum, i) => e.k.accumulate(entry, sum.lane(lane), 8 * i));
+    })
+  );
+}
+
+/**
+ * A kernel `(out)` that adds ∫ N f to a vector, and the measure of the patch to `Target.measure`. With `positive`, no
+ * node takes a negative share, as the corners of a `hex20` would: a dashpot must not push.
+ */
+export function spreadKernel(
+  target: Target,
+  patch: Patch,
+  force: (point: CellPoint) => Node[],
+  positive = false,
+): string {
+  const { module, physics } = target;
+  return module.define(module.fresh("spread"), { out: "i32" }, (k, { out }) => {
+    const [e, measure] = [new Emitter(module, k), k.let(0, "pair")];
+    overPatch(target, e, patch, (pair) => {
+      const sums = pair.nodes.map(() => physics.components.map(() => k.let(0, "pair")));
+      return [(point, weight) => {
+        const squares = point.shapes.map((value) => value.square());
+        const tests = positive && patch.element.name === "hex20"
+          ? squares.map((value) => value.div(dot(point.shapes, point.shapes)))
+          : point.shapes;
+        k.bump(measure, e.value(weight));
+        force(point).forEach((f, i) =>
+          f.value === 0 || tests.forEach((test, a) => k.bump(sums[a]![i]!, e.value(weighted(f, weight).mul(test))))
+        );
+      }, () => scatter(e, out, pair.unknowns(), sums)];
+    });
+    k.accumulate(target.measure, measure.lane(0).add(measure.lane(1)));
+  }).name;
+}
+
+/** Reads the fields that `terms` use from the state. The result takes those terms into the graph at a point. */
+export function fieldsOver(
+  pair: CellPair,
+  patch: Patch,
+  state: State,
+  terms: readonly Term[],
+): (point: CellPoint) => (term: Term) => Node {
+  const { target, target: { physics } } = pair;
+  const fields = new Set(terms.flatMap((term) => [...term.free].map((name) => fieldOf(name)?.field)));
+  const strains = fields.has("strain") || fields.has("stress");
+  const nodal = new Map(
+    Object.entries(state).filter(([name]) => fields.has(name) || (strains && name === "u")).map((
+      [name, vector],
+    ) => [name, pair.values(vector)]),
+  );
+  const u = nodal.get("u")!;
+  const fitted = strains && patch.zone.projected
+    ? project(pair, stiffnessRule(target, patch.zone), 1, (point) => [dot(point.divergences.flat(), u.flat())])
+    : undefined;
+  return (point) =>
+    importer((term) => {
+      const { field, component } = fieldOf(term.op === "variable" ? term.name! : "") ?? {};
+      if (field === undefined) return point.variables(term);
+      const index = componentsOf(physics, field)!.indexOf(component!);
+      if (nodal.has(field)) return dot(nodal.get(field)![index]!, point.shapes);
+      const measures = point.equations.measures({ ...point.motion(u), dilatation: fitted?.(point)[0] });
+      return (field === "strain" ? measures : point.equations.stress(energySlopes(point.equations, measures)))[index];
+    });
+}
+
+/** A kernel `(out, u)` that adds each cell's values at each of its nodes, and then a 1, to a row for that mesh node. */
+export function nodalSumKernel(target: Target, patch: Patch, terms: readonly Term[]): string {
+  const { module } = target;
+  return module.define(module.fresh("at_nodes"), { out: "i32", u: "i32" }, (k, { out, u }) => {
+    const e = new Emitter(module, k);
+    overPatch(target, e, patch, (pair) => {
+      const fields = fieldsOver(pair, patch, { u, velocity: u, acceleration: u }, terms);
+      const index = k.let(0);
+      return [(point, weight) => {
+        const node = range(2).map((lane) =>
+          k.let(pair.nodes.reduce((found, own, a) => index.eq(a).choose(own[lane]!, found), lift(0, "i32")))
+        );
+        scatter(e, out, [node], [
+          [...terms.map(fields(point)).map((value) => weighted(value, weight)), weight].map((value) => e.value(value)),
+        ]);
+        k.bump(index, 1);
+      }];
+    });
+  }).name;
+}

@@ -1,0 +1,30 @@
+import type { Model, Report, Span } from "../../language/mod.ts";
+import type { Term } from "../../language/term.ts";
+import type { Site } from "../../runtime/plan.ts";
+import type { Target } from "../assembly/cell.ts";
+import type { NodeNumbers } from "../domain/numbering.ts";
+import type { Patches } from "../domain/patches.ts";
+import type { Places } from "../domain/places.ts";
+
+/** What the parts of the compiler share while they turn statements into kernels. */
+export interface Build extends Target {
+  readonly model: Model;
+  readonly report: Report;
+  /** These are undefined for a lumped system. */
+  readonly places: Places | undefined;
+  readonly patches: Patches | undefined;
+  readonly numbers: NodeNumbers;
+  site(span: Span): Site;
+}
+
+/** A function of time that drives the body, and the statement that it comes from. */
+export interface Driver {
+  readonly term: Term;
+  readonly span: Span;
+}
+
+/** At most `count` of the items, evenly spread, with the first and the last. */
+export function some<T>(items: ArrayLike<T>, count: number): T[] {
+  const length = Math.min(count, items.length);
+  return Array.from({ length }, (_, i) => items[Math.round(i * (items.length - 1) / Math.max(1, length - 1))]!);
+}

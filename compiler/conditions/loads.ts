@@ -1,0 +1,136 @@
+/** Loads and absorbing sides. */
+import { DEFAULT_LAW, lawOf } from "../../language/catalog/materials.ts";
+import { type Absorber, isComplete, type Load, type Span } from "../../language/mod.ts";
+import { apply, inSpace, inTime, isZero, number, ONE, substitute, type Term, ZERO } from "../../language/term.ts";
+import type { LoadPlan, Spread } from "../../runtime/plan.ts";
+import type { CellPoint } from "../assembly/cell.ts";
+import { spreadKernel } from "../assembly/patch.ts";
+import type { Patch } from "../domain/patches.ts";
+import { checkMedium } from "../domain/zones.ts";
+import { lift } from "../kernel/code.ts";
+import { dot, type Node } from "../kernel/graph.ts";
+import { equationsOf } from "../physics/equations.ts";
+import { mediumOf } from "../physics/medium.ts";
+import { type Build, type Driver, some } from "./build.ts";
+import { antiderivative, separate } from "./signals.ts";
+
+/** The loads that a statement becomes, each with its signal, and the functions of time that the step must follow. */
+export interface Forcing {
+  readonly loads: readonly (Omit<LoadPlan, "signal"> & { readonly term?: Term })[];
+  readonly drivers: readonly Driver[];
+  readonly patches: readonly Patch[];
+}
+
+/** The course in time of some terms at a few nodes. */
+export function driversAt(build: Build, span: Span, terms: readonly Term[], nodes: ArrayLike<number>): Driver[] {
+  return terms.filter(inTime).flatMap((term) =>
+    separate(term)?.map(([signal]) => signal) ?? some(nodes, 5).map((node) => {
+      const [x, y, z] = Array.from(build.coordinates.subarray(3 * node, 3 * node + 3), number) as [Term, Term, Term];
+      return substitute(term, { x, y, z });
+    })
+  ).filter(inTime).map((term) => ({ term, span }));
+}
+
+/** For each signal in the terms, the shapes that go with it. */
+function bySignal(terms: readonly Term[]): Map<Term, Term[]> | undefined {
+  const shapes = new Map<Term, Term[]>();
+  for (const [i, term] of terms.entries()) {
+    const products = separate(term);
+    if (!products) return undefined;
+    for (const [signal, shape] of products) {
+      const own = shapes.get(signal) ?? shapes.set(signal, terms.map(() => ZERO)).get(signal)!;
+      own[i] = isZero(own[i]!) ? shape : apply("add", own[i]!, shape);
+    }
+  }
+  return shapes;
+}
+
+function spreadOver(
+  build: Build,
+  span: Span,
+  patches: Patch[],
+  terms: readonly Term[],
+  spread: (patch: Patch, terms: readonly Term[]) => string,
+  total = false,
+): Forcing {
+  const shapes = patches.some((patch) => inTime(patch.where)) ? undefined : bySignal(terms);
+  const loads = [...shapes ?? [[undefined, terms] as const]].map(([term, own]) => {
+    return { site: build.site(span), term, shape: { total, kernels: patches.map((patch) => spread(patch, own)) } };
+  });
+  return { loads, patches, drivers: driversAt(build, span, terms, patches[0]!.nodes) };
+}
+
+function uniform(build: Build, { kind, span }: Load, terms: readonly Term[]): Forcing {
+  const loads = [...bySignal(terms)!].map(([term, shapes]) => {
+    const values = shapes.map((shape) => shape.value! * (kind === "ground" ? -1 : 1));
+    if (kind !== "force") return { site: build.site(span), term, shape: { inertia: values } };
+    const kernel = build.module.define(build.module.fresh("forces"), { out: "i32" }, (k, { out }) => {
+      values.forEach((value, i) => k.accumulate(out, lift(value, "f64"), 8 * i));
+    });
+    return { site: build.site(span), term, shape: { kernels: [kernel.name] } };
+  });
+  return { loads, patches: [], drivers: driversAt(build, span, terms, []) };
+}
+
+function needsFaces(build: Build, patches: Patch[] | undefined, what: string, span: Span): Patch[] | undefined {
+  if (patches?.every((patch) => patch.over !== "points") !== false) return patches;
+  return build.report.error(
+    "empty",
+    span,
+    `this side is only points or edges, and has no area for ${what}`,
+    "choose a side made of faces, or use `load force`",
+  );
+}
+
+export function compileLoad(build: Build, load: Load): Forcing | undefined {
+  const { kind, span } = load;
+  let { place, values } = load;
+  if (place.where && inTime(place.where) && !inSpace(place.where)) {
+    values = values.map((value) => apply("if", place.where!, value, 0));
+    place = { ...place, where: undefined };
+  }
+  if (build.physics.lumped && place.where) values = values.map((value) => apply("mul", value, place.where!));
+  if (build.physics.lumped || kind === "ground") return uniform(build, load, values);
+  let patches = build.patches?.of(place);
+  if (kind === "traction" || kind === "pressure") patches = needsFaces(build, patches, `a ${kind}`, place.span);
+  const force = (point: CellPoint, given: Node[]) =>
+    kind === "pressure"
+      ? point.normal.map((n) => n.mul(given[0]!).neg())
+      : given.map((value) => value.mul(kind === "gravity" ? point.constants.density : 1));
+  const spread = (patch: Patch, terms: readonly Term[]) =>
+    spreadKernel(build, patch, (point) => force(point, terms.map(point.term)));
+  return patches && spreadOver(build, span, patches, values, spread, kind === "force");
+}
+
+/** The dashpots, and the traction 2Zv that brings in a wave of velocity v (Joyner and Chen, 1975). */
+export function compileAbsorber(
+  build: Build,
+  absorber: Absorber,
+  start: number,
+): (Forcing & { dashpots: Spread[] }) | undefined {
+  const { span, place, material, incident = [], accelerates } = absorber;
+  const { physics, report } = build;
+  const patches = needsFaces(build, build.patches?.of(place), "dashpots", place.span);
+  const owner = material && { ...material, what: `the material \`${material.name}\`` };
+  if (!patches || (owner && !isComplete(report, physics, lawOf(physics.kind, DEFAULT_LAW)!, owner.properties, owner))) {
+    return undefined;
+  }
+  const beyond = material && mediumOf(physics, material.properties);
+  const points = () =>
+    [...build.places!.nodes(place) ?? []].map((node) => [...build.coordinates.subarray(3 * node, 3 * node + 3)]);
+  if (beyond) checkMedium(build.places!.body, beyond, material.properties, material.span, points);
+  const spread = (patch: Patch, velocity: readonly Term[]) =>
+    spreadKernel(build, patch, (point) => {
+      const equations = beyond ? equationsOf(physics, point.constantsOf(beyond)) : point.equations;
+      return equations.impedance(point.normal).map((row) => dot(row, velocity.map(point.term)));
+    }, true);
+  const dashpots = physics.components.map((_, j, all) => ({
+    kernels: patches.map((patch) => spread(patch, all.map((_, i) => i === j ? ONE : ZERO))),
+  }));
+  const doubled = incident.map((term) => apply("mul", 2, accelerates ? antiderivative(term, number(start)) : term));
+  return {
+    ...spreadOver(build, span, patches, doubled, spread),
+    drivers: driversAt(build, span, incident, patches[0]!.nodes),
+    dashpots,
+  };
+}

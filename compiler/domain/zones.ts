@@ -1,0 +1,247 @@
+/** Gives each cell its material, and groups the cells that share one. */
+import { describeRange, named, within } from "../../language/catalog/entry.ts";
+import { DEFAULT_LAW, lawOf, propertiesOf } from "../../language/catalog/materials.ts";
+import {
+  brief,
+  count,
+  evaluator,
+  isComplete,
+  type Material,
+  type Physics,
+  type Properties,
+  type Region,
+  type Span,
+} from "../../language/mod.ts";
+import { apply, number, type Term, ZERO } from "../../language/term.ts";
+import { centres } from "../mesh/geometry.ts";
+import { cellCount, type Cells } from "../mesh/mesh.ts";
+import { type Medium, mediumOf } from "../physics/medium.ts";
+import type { Body } from "./body.ts";
+
+/** Cells of one kind whose matrices come from the same formulas. */
+export interface Zone extends Cells {
+  readonly medium: Medium;
+  /** The dilatation is projected, against locking. */
+  readonly projected: boolean;
+  /** For each cell, or one for all: the index of the last region that sets something in it, or -1. */
+  readonly region: Float64Array;
+  readonly rhoB0: Float64Array;
+  readonly massDamping: Float64Array;
+  readonly stiffnessDamping: Float64Array;
+}
+
+export interface Zones {
+  readonly list: readonly Zone[];
+  /** For each block of the body, the index of each cell's zone. */
+  readonly of: readonly Int32Array[];
+}
+
+/** What the regions that hold a cell have set. */
+interface Blend {
+  readonly material: Material | undefined;
+  readonly overrides: Properties;
+  readonly region?: Region;
+}
+
+/** These do not enter the cells' matrices, and so do not part zones. */
+const PER_CELL = ["rho_b0", "damping"];
+const NEARLY_INCOMPRESSIBLE = 0.45;
+
+function blend(body: Body): { blends: Blend[]; of: Int32Array[] } {
+  const blends: Blend[] = [{ material: body.model.soleMaterial, overrides: new Map() }];
+  const of = body.blocks.map((block) => new Int32Array(cellCount(block)));
+  for (const region of body.model.regions.filter((r) => r.material || r.overrides.size > 0)) {
+    const after: number[] = [];
+    const extend = ({ material, overrides }: Blend) => ({
+      material: region.material ?? material,
+      overrides: new Map([...overrides, ...region.overrides]),
+      region,
+    });
+    body.regions.get(region.name)!.forEach((mask, b) => {
+      const own = of[b]!;
+      for (let cell = 0; cell < mask.length; cell++) {
+        if (mask[cell]) own[cell] = after[own[cell]!] ??= blends.push(extend(blends[own[cell]!]!)) - 1;
+      }
+    });
+  }
+  return { blends, of };
+}
+
+/** Checks a material that fills some cells, at their centres if it is graded. Returns its greatest Poisson's ratio. */
+export function checkMedium(
+  body: Body,
+  medium: Medium,
+  properties: Properties,
+  span: Span,
+  points: () => number[][],
+): number {
+  const [catalog, { report }] = [propertiesOf(lawOf(body.model.physics!.kind, DEFAULT_LAW)!), body];
+  let cached: number[][] | undefined;
+  const samples = (term: Term) => {
+    const valueAt = evaluator(term);
+    return (term.free.size === 0 ? [[]] : cached ??= points()).map((point) => ({ point, value: valueAt(...point) }));
+  };
+  const where = (point: number[]) => point.length > 0 ? ` at ${body.describe(point)}` : "";
+  const errors = report.errorCount;
+  for (const [name, setting] of properties) {
+    const range = named(catalog, name)!.range!;
+    const bad = setting.terms.flatMap(samples).find(({ value }) => !within(range, value));
+    if (bad) {
+      report.error(
+        "range",
+        setting.span,
+        `\`${name}\` is ${brief(bad.value)}${where(bad.point)}`,
+        `keep it ${describeRange(range) || "finite"} in every cell`,
+      );
+    }
+  }
+  if (!medium.lame || report.errorCount > errors) return 0;
+  const ratios = samples(apply("div", medium.lame, apply("mul", 2, apply("add", medium.lame, medium.modulus))));
+  const bad = ratios.find(({ value }) => !(value > -1 && value < 0.5)) ??
+    samples(medium.modulus).find(({ value }) => !(value > 0));
+  if (bad) {
+    const cure = properties.has("vp")
+      ? "make `vp` more than 1.155 times `vs`"
+      : "choose moduli with Poisson's ratio above -1 and below 0.5";
+    report.error("range", span, `this material would gain energy by deforming${where(bad.point)}`, cure);
+  }
+  return ratios.reduce((most, { value }) => Math.max(most, value), -1);
+}
+
+function warnOfIdleRegions(body: Body, used: readonly Blend[]): void {
+  for (const { name, span, material, overrides } of body.model.regions) {
+    const lost = [...overrides].find(([key, setting]) => !used.some((b) => b.overrides.get(key) === setting))?.[0];
+    const key = lost ?? (material && !used.some((b) => b.material === material) ? "material" : undefined);
+    if (key) {
+      body.report.warn(
+        "unused",
+        span,
+        `later regions replace the \`${key}\` of \`${name}\` in all its cells`,
+        "put it after them, or remove it",
+      );
+    }
+  }
+}
+
+function isProjected(body: Body, physics: Physics, cells: Cells, poisson: number, span: Span): boolean {
+  const { dilatation } = body.model.method;
+  if (physics.kind !== "solid" || physics.dimension === 1 || physics.plane === "stress" || dilatation === "full") {
+    return false;
+  }
+  if (dilatation === "auto" && poisson <= NEARLY_INCOMPRESSIBLE) return false;
+  if (!cells.element.simplex || cells.element.order > 1) return true;
+  const message = `\`${cells.element.name}\` cells are too stiff at a Poisson's ratio of ${brief(poisson)}`;
+  const cure = `use \`${
+    physics.dimension === 2 ? "tri6` or `quad4" : "tet10` or `hex8"
+  }\`, or accept it with \`method fem { dilatation = full }\``;
+  if (poisson > NEARLY_INCOMPRESSIBLE) body.report.warn("locking", span, message, cure);
+  return false;
+}
+
+function select(block: Cells, cells: readonly number[]): Cells {
+  if (cells.length === cellCount(block)) return block;
+  const size = block.element.nodes.length;
+  const nodes = new Int32Array(cells.length * size);
+  for (let i = 0; i < nodes.length; i++) nodes[i] = block.nodes[cells[Math.floor(i / size)]! * size + i % size]!;
+  return { element: block.element, nodes };
+}
+
+export function zonesOf(body: Body, physics: Physics): Zones | undefined {
+  const { model, report } = body;
+  if (!model.materialsKnown || model.regions.some((region) => region.broken || !body.regions.get(region.name))) {
+    return undefined;
+  }
+  const { blends, of } = blend(body);
+  const cellsOf = of.map((own) => {
+    const lists = blends.map((): number[] => []);
+    for (let cell = 0; cell < own.length; cell++) lists[own[cell]!]!.push(cell);
+    return lists;
+  });
+  const pointsOf = (i: number) => body.blocks.flatMap((block, b) => cellsOf[b]![i]!.map(centres(body.mesh, block)));
+  const used = blends.filter((_, i) => cellsOf.some((lists) => lists[i]!.length > 0));
+  const bare = used.filter(({ material }) => !material).flatMap((b) => pointsOf(blends.indexOf(b)));
+  if (bare.length > 0) {
+    const message = `${count(bare.length, "cell")} ${
+      bare.length > 1 ? "have" : "has"
+    } no material, such as the one at ${body.describe(bare[0]!)}`;
+    const cure = model.regions.some((r) => r.material)
+      ? "widen a region, or put one with no `where` first"
+      : "define one `material`, or give each in a `region`";
+    return report.error("no-material", model.mesh!.span, message, cure);
+  }
+  if (used.some(({ material }) => material!.broken)) return undefined;
+  warnOfIdleRegions(body, used);
+
+  const errors = report.errorCount;
+  const massless = model.stages.every((s) =>
+    (s.analysis?.kind ?? "static") === "static" && s.loads.every((l) => l.kind !== "gravity" && l.kind !== "ground")
+  );
+  const filled = used.flatMap((own) => {
+    const material = own.material!;
+    const properties = new Map([...material.properties, ...own.overrides]);
+    const defining = [...own.overrides].filter(([name]) => !PER_CELL.includes(name));
+    const owner = defining.length > 0
+      ? { ...own.region!, what: `the region \`${own.region!.name}\`` }
+      : { ...material, what: `the material \`${material.name}\`` };
+    if (!isComplete(report, physics, lawOf(physics.kind, material.law)!, properties, owner, massless)) return [];
+    const [index, medium] = [blends.indexOf(own), mediumOf(physics, properties)];
+    if (
+      physics.dimension === 1 && !physics.planeStated && properties.get("poisson")?.terms[0]!.value &&
+      properties.has("young")
+    ) {
+      report.warn(
+        "unused",
+        properties.get("poisson")!.span,
+        "a bar does not feel `poisson`",
+        "write `physics solid { plane = strain }` for a confined column, or `plane = stress`",
+      );
+    }
+    const key = [material.name, ...defining.map(([, { span }]) => span.start)].join();
+    return [{
+      index,
+      key,
+      properties,
+      medium,
+      span: owner.span,
+      poisson: checkMedium(body, medium, properties, owner.span, () => pointsOf(index)),
+    }];
+  });
+  if (report.errorCount > errors) return undefined;
+
+  const list: Zone[] = [];
+  const zoneOf = body.blocks.map((block) => new Int32Array(cellCount(block)));
+  body.blocks.forEach((block, b) => {
+    for (
+      const members of Map.groupBy(filled.filter(({ index }) => cellsOf[b]![index]!.length > 0), ({ key }) => key)
+        .values()
+    ) {
+      const cells = [...Int32Array.from(members.flatMap(({ index }) => cellsOf[b]![index]!)).sort()];
+      for (const cell of cells) zoneOf[b]![cell] = list.length;
+      const perCell = (termOf: (member: typeof members[number]) => Term) => {
+        const terms = members.map(termOf);
+        if (terms.every((term) => term.op === "number" && Object.is(term.value, terms[0]!.value))) {
+          return Float64Array.of(terms[0]!.value!);
+        }
+        const [centre, formulas] = [
+          centres(body.mesh, block),
+          new Map(members.map(({ index }, i) => [index, evaluator(terms[i]!)])),
+        ];
+        return Float64Array.from(cells, (cell) => formulas.get(of[b]![cell]!)!(...centre(cell)));
+      };
+      const [{ medium, span }] = members as [typeof members[number]];
+      list.push({
+        ...select(block, cells),
+        medium,
+        projected: isProjected(body, physics, block, Math.max(...members.map((member) => member.poisson)), span),
+        region: perCell(({ index }) => number(model.regions.indexOf(blends[index]!.region!))),
+        rhoB0: perCell(({ properties }) => properties.get("rho_b0")?.terms[0] ?? number(NaN)),
+        massDamping: perCell(({ properties }) => {
+          const [first = ZERO, second] = properties.get("damping")?.terms ?? [];
+          return second || first === ZERO ? first : apply("div", first, medium.density);
+        }),
+        stiffnessDamping: perCell(({ properties }) => properties.get("damping")?.terms[1] ?? ZERO),
+      });
+    }
+  });
+  return { list, of: zoneOf };
+}

@@ -1,0 +1,101 @@
+/** What `dyn info` tells of a mesh or a record. */
+import { parseUnit, toSi } from "../../language/units/unit.ts";
+import { measures } from "../mesh/geometry.ts";
+import { cellCount, type Mesh } from "../mesh/mesh.ts";
+import type { RecordFile } from "../tables/records.ts";
+import { ReadError } from "./fault.ts";
+
+export interface GroupFacts {
+  readonly name: string;
+  readonly holds: "cells" | "faces" | "nodes";
+  readonly count: number;
+  readonly dimension: number;
+  readonly measure: number | null;
+}
+
+export interface MeshFacts {
+  readonly nodes: number;
+  readonly cells: Readonly<Record<string, number>>;
+  readonly dimension: number;
+  /** The body's length, area or volume, in the file's unit. */
+  readonly measure: number;
+  readonly groups: readonly GroupFacts[];
+}
+
+/** Null stands for what the file does not state. */
+export interface RecordFacts {
+  readonly samples: number;
+  readonly step: number | null;
+  readonly peak: number;
+  readonly peakTime: number | null;
+  readonly unit: string | null;
+  /** The first column of values is the one described above. */
+  readonly columns: readonly { name: string | null; unit: string | null }[];
+}
+
+function total(values: Iterable<number>): number {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+}
+
+export function meshFacts(mesh: Mesh): MeshFacts {
+  const sizes = mesh.blocks.map((block) => measures(mesh, block));
+  const dimensions = mesh.blocks.map((block) => block.element.dimension);
+  const groups = mesh.groups.map(({ name, cells, faces, nodes }): GroupFacts => {
+    if (!cells) {
+      return {
+        name,
+        holds: faces ? "faces" : "nodes",
+        count: (faces ?? nodes)!.length,
+        dimension: faces ? mesh.dimension - 1 : 0,
+        measure: null,
+      };
+    }
+    const dimension = Math.max(0, ...dimensions.filter((_, b) => cells[b]!.length > 0));
+    const measure = total(
+      cells.map((members, b) => dimensions[b] === dimension ? total(members.map((cell) => sizes[b]![cell]!)) : 0),
+    );
+    return {
+      name,
+      holds: "cells",
+      count: total(cells.map((members) => members.length)),
+      dimension,
+      measure: dimension > 0 ? measure : null,
+    };
+  });
+  return {
+    nodes: mesh.coordinates.length / 3,
+    cells: Object.fromEntries(mesh.blocks.map((block) => [block.element.name, cellCount(block)])),
+    dimension: mesh.dimension,
+    measure: total(sizes.filter((_, b) => dimensions[b] === mesh.dimension).map(total)),
+    groups,
+  };
+}
+
+export function recordFacts({ columns, step, lines }: RecordFile): RecordFacts {
+  const { values, label } = columns[1] ?? columns[0]!;
+  const unit = parseUnit(columns[0]!.unit ?? "s");
+  const times = columns.length > 1 && unit ? columns[0]!.values.map((time) => toSi(time, unit)) : undefined;
+  const back = times?.findIndex((time, i) => time < times[i - 1]!) ?? -1;
+  if (back > 0) {
+    const [before, after] = columns[0]!.values.subarray(back - 1);
+    throw new ReadError(
+      lines[back],
+      `time runs backwards, from ${before} to ${after}`,
+      "put the rows in order of time",
+    );
+  }
+  const mean = times && (times.at(-1)! - times[0]!) / (times.length - 1);
+  const isEven = mean && times.every((time, i) => Math.abs(time - times[0]! - i * mean) < 0.01 * mean);
+  const at = values.reduce((best, value, i) => Math.abs(value) > Math.abs(values[best]!) ? i : best, 0);
+  const tidy = (value: number | undefined) => value === undefined ? null : Number(value.toPrecision(12));
+  return {
+    samples: values.length,
+    step: tidy(times ? isEven ? mean : undefined : step),
+    peak: values[at]!,
+    peakTime: tidy(times?.[at] ?? (step && at * step)),
+    unit: label ?? null,
+    columns: columns.map((column) => ({ name: column.name ?? null, unit: column.label ?? null })),
+  };
+}

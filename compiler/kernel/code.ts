@@ -1,0 +1,247 @@
+/** The kernel tree: typed WebAssembly expressions and statements. `module.ts` turns it into bytes. */
+
+/** `pair` is f64x2. A comparison of pairs gives a mask in each lane. */
+export type Type = "i32" | "f64" | "pair";
+export type Operand = Expr | number;
+type Part = Expr | readonly number[];
+
+export function unsigned(value: number): number[] {
+  return value < 128 ? [value] : [value & 127 | 128, ...unsigned(value >>> 7)];
+}
+
+function signed(value: number): number[] {
+  return value >= -64 && value < 64 ? [value & 127] : [value & 127 | 128, ...signed(value >> 7)];
+}
+
+function simd(opcode: number): number[] {
+  return [0xfd, ...unsigned(opcode)];
+}
+
+/** Opcodes for i32, f64 and pair. Integers compare as unsigned, since addresses reach past 2 GB. */
+// deno-fmt-ignore
+const OPCODES = {
+  add: [0x6a, 0xa0, 0xf0], sub: [0x6b, 0xa1, 0xf1], mul: [0x6c, 0xa2, 0xf2], div: [0x6e, 0xa3, 0xf3],
+  min: [0, 0xa4, 0xf4], max: [0, 0xa5, 0xf5], and: [0x71, 0, 0x4e], or: [0x72, 0, 0x50], xor: [0x73, 0, 0x51],
+  eq: [0x46, 0x61, 0x47], ne: [0x47, 0x62, 0x48], lt: [0x49, 0x63, 0x49], le: [0x4d, 0x65, 0x4b],
+  abs: [0, 0x99, 0xec], neg: [0, 0x9a, 0xed], sqrt: [0, 0x9f, 0xef], floor: [0, 0x9c, 0x75], nearest: [0, 0x9e, 0x94],
+  not: [0x45, 0, 0x4d],
+} as const;
+export type Instruction = keyof typeof OPCODES;
+const COMPARISONS: readonly string[] = ["eq", "ne", "lt", "le"];
+
+export class Expr {
+  constructor(readonly type: Type | "void", readonly parts: readonly Part[]) {}
+
+  /** An instruction on this and `others`; a number takes this one's type. */
+  op(name: Instruction, ...others: Operand[]): Expr {
+    const code = OPCODES[name][["i32", "f64", "pair"].indexOf(this.type)];
+    if (!code) throw new Error(`No instruction ${name} for ${this.type}`);
+    const type = this.type !== "pair" && COMPARISONS.includes(name) ? "i32" : this.type;
+    return new Expr(type, [
+      this,
+      ...others.map((other) => lift(other, this.type as Type)),
+      this.type === "pair" ? simd(code) : [code],
+    ]);
+  }
+
+  add(other: Operand): Expr {
+    return other === 0 ? this : this.op("add", other);
+  }
+  sub(other: Operand): Expr {
+    return this.op("sub", other);
+  }
+  mul(other: Operand): Expr {
+    return other === 1 ? this : this.op("mul", other);
+  }
+  div(other: Operand): Expr {
+    return this.op("div", other);
+  }
+  lt(other: Operand): Expr {
+    return this.op("lt", other);
+  }
+  eq(other: Operand): Expr {
+    return this.op("eq", other);
+  }
+  and(other: Operand): Expr {
+    return this.op("and", other);
+  }
+
+  /** With this as the condition or mask. Both values are computed. */
+  choose(yes: Operand, no: Operand): Expr {
+    const type =
+      (this.type === "pair" ? "pair" : [yes, no].find((value) => value instanceof Expr)?.type ?? "i32") as Type;
+    return new Expr(type, [lift(yes, type), lift(no, type), this, this.type === "pair" ? simd(0x52) : [0x1b]]);
+  }
+
+  lane(index: number): Expr {
+    return new Expr("f64", [this, [...simd(0x21), index]]);
+  }
+
+  /** Whether a mask is set in either lane. */
+  any(): Expr {
+    return new Expr("i32", [this, simd(0x53)]);
+  }
+
+  /** Shifts the bits of each lane: to the left for a positive count. */
+  shift(count: number): Expr {
+    return new Expr("pair", [this, lift(Math.abs(count), "i32"), simd(count > 0 ? 0xcb : 0xcd)]);
+  }
+}
+
+/** A number as a constant of the type, or an f64 spread over both lanes. */
+export function lift(value: Operand, type: Type): Expr {
+  if (value instanceof Expr) {
+    if (value.type === "f64" && type === "pair") return new Expr("pair", [value, simd(0x14)]);
+    if (value.type !== type) throw new Error(`Expected ${type}, got ${value.type}`);
+    return value;
+  }
+  if (type === "i32") return new Expr(type, [[0x41, ...signed(value | 0)]]);
+  const bytes = [...new Uint8Array(Float64Array.of(value).buffer)];
+  return new Expr(type, [type === "f64" ? [0x44, ...bytes] : [...simd(0x0c), ...bytes, ...bytes]]);
+}
+
+export function pairOf(first: Expr, second: Expr): Expr {
+  return new Expr("pair", [lift(first, "pair"), second, [...simd(0x22), 1]]);
+}
+
+/** The address of item `index` in an array of items of `size` bytes. */
+export function at(base: Operand, index: Operand, size = 8): Expr {
+  return typeof index === "number" ? lift(base, "i32").add(index * size) : index.mul(size).add(base);
+}
+
+/** Reads memory at `address + offset`. `splat` reads one f64 into both lanes. */
+export function load(type: Type | "splat", address: Operand, offset = 0): Expr {
+  const code = { i32: [0x28], f64: [0x2b], pair: simd(0x00), splat: simd(0x0a) }[type];
+  return new Expr(type === "splat" ? "pair" : type, [lift(address, "i32"), [...code, 0, ...unsigned(offset)]]);
+}
+
+/** One f64 from each of two addresses. */
+export function gather(addresses: readonly Expr[], offset = 0): Expr {
+  return new Expr("pair", [addresses[1]!, load("splat", addresses[0]!, offset), [
+    ...simd(0x57),
+    0,
+    ...unsigned(offset),
+    1,
+  ]]);
+}
+
+export function total(values: readonly Expr[]): Expr {
+  return values.reduce((sum, value) => sum.add(value));
+}
+
+export class Local extends Expr {
+  constructor(type: Type, readonly index: number) {
+    super(type, [[0x20, ...unsigned(index)]]);
+  }
+}
+
+/** A function whose statements are being written. */
+export class Kernel {
+  readonly locals: Local[] = [];
+  result: Type | undefined;
+  /** The blocks that are open, outermost first. */
+  #blocks: Expr[][] = [[]];
+
+  constructor(readonly name: string, readonly index: number, readonly parameters: readonly Type[]) {
+    parameters.forEach((type) => this.#declare(type));
+  }
+
+  get body(): readonly Expr[] {
+    return this.#blocks[0]!;
+  }
+
+  /** How many blocks are open inside the body. */
+  get depth(): number {
+    return this.#blocks.length - 1;
+  }
+
+  #declare(type: Type): Local {
+    this.locals.push(new Local(type, this.locals.length));
+    return this.locals.at(-1)!;
+  }
+
+  #emit(...parts: Part[]): void {
+    this.#blocks.at(-1)!.push(new Expr("void", parts));
+  }
+
+  #block(write: () => void): Expr {
+    this.#blocks.push([]);
+    write();
+    return new Expr("void", this.#blocks.pop()!);
+  }
+
+  /** Writes into an outer block, ahead of the loops that are still open inside it. */
+  outside<T>(depth: number, write: () => T): T {
+    const inner = this.#blocks.splice(depth + 1);
+    const result = write();
+    this.#blocks.push(...inner);
+    return result;
+  }
+
+  let(value: Operand, type = value instanceof Expr ? value.type as Type : "i32"): Local {
+    const local = this.#declare(type);
+    this.set(local, value);
+    return local;
+  }
+
+  set(local: Local, value: Operand): void {
+    this.#emit(lift(value, local.type as Type), [0x21, ...unsigned(local.index)]);
+  }
+
+  /** `local += amount`. */
+  bump(local: Local, amount: Operand): void {
+    this.set(local, local.add(amount));
+  }
+
+  store(address: Operand, value: Expr, offset = 0): void {
+    const code = value.type === "pair" ? simd(0x0b) : [value.type === "i32" ? 0x36 : 0x39];
+    this.#emit(lift(address, "i32"), value, [...code, 0, ...unsigned(offset)]);
+  }
+
+  /** Adds to what memory holds. `address` is computed twice. */
+  accumulate(address: Operand, value: Expr, offset = 0): void {
+    this.store(address, load(value.type as Type, address, offset).add(value), offset);
+  }
+
+  clear(address: Operand, bytes: Operand): void {
+    if (typeof bytes === "number" && bytes <= 256 && bytes % 16 === 0) {
+      for (let offset = 0; offset < bytes; offset += 16) this.store(address, lift(0, "pair"), offset);
+    } else this.#emit(lift(address, "i32"), lift(0, "i32"), lift(bytes, "i32"), [0xfc, 0x0b, 0]);
+  }
+
+  if(condition: Expr, then: () => void, otherwise?: () => void): void {
+    this.#emit(condition, [0x04, 0x40], this.#block(then), ...(otherwise ? [[0x05], this.#block(otherwise)] : []), [
+      0x0b,
+    ]);
+  }
+
+  while(condition: Expr, body: () => void): void {
+    this.#emit(condition, [0x04, 0x40, 0x03, 0x40], this.#block(body), condition, [0x0d, 0, 0x0b, 0x0b]);
+  }
+
+  /** Counts from `from` up to, but not including, `to`. */
+  for(from: Operand, to: Operand, body: (index: Local) => void, step: Operand = 1): void {
+    const [index, end] = [this.let(from), typeof to === "number" ? to : this.let(to)];
+    this.while(index.lt(end), () => {
+      body(index);
+      this.bump(index, step);
+    });
+  }
+
+  /** A call of a kernel that has no result. */
+  run(callee: Kernel, ...args: Operand[]): void {
+    this.#emit(call(callee, ...args));
+  }
+
+  return(value: Expr): void {
+    this.result = value.type as Type;
+    this.#emit(value, [0x0f]);
+  }
+}
+
+export function call(callee: Kernel, ...args: Operand[]): Expr {
+  return new Expr(callee.result ?? "void", [...args.map((arg, i) => lift(arg, callee.parameters[i]!)), [
+    0x10,
+    ...unsigned(callee.index),
+  ]]);
+}

@@ -1,0 +1,72 @@
+/** Finds the faces of the body's cells. */
+import { faceNodes } from "../basis/elements.ts";
+import { bodyOf, cellCount, type Mesh, nodesOf } from "./mesh.ts";
+
+/** A face of a cell of a block, in one number. */
+export type FaceCode = number;
+
+export function faceOf(code: FaceCode): { block: number; cell: number; face: number } {
+  return { block: code % 16, face: Math.floor(code / 16) % 8, cell: Math.floor(code / 128) };
+}
+
+export function nodesOfFaces(mesh: Mesh, codes: Iterable<FaceCode>): number[] {
+  const tables = mesh.blocks.map(({ element }) => faceNodes(element));
+  return [...codes].map(faceOf).flatMap(({ block, cell, face }) =>
+    tables[block]![face]!.map((a) => nodesOf(mesh.blocks[block]!, cell)[a]!)
+  );
+}
+
+/** The faces whose corners all belong to a set of nodes. A face is known by its least node and two sums. */
+export class Faces {
+  readonly #heads: Int32Array;
+  readonly #earlier: number[] = [];
+  readonly #keys: number[] = [];
+  readonly #codes: FaceCode[] = [];
+  readonly #shared: boolean[] = [];
+
+  /** Without `nodes`, all faces. */
+  constructor(mesh: Mesh, nodes?: Iterable<number>) {
+    const marks = new Uint8Array(mesh.coordinates.length / 3).fill(nodes ? 0 : 1);
+    for (const node of nodes ?? []) marks[node] = 1;
+    this.#heads = new Int32Array(marks.length).fill(-1);
+    bodyOf(mesh).forEach((block, b) => {
+      const size = block.element.nodes.length;
+      block.element.faces.forEach((face, f) => {
+        const corners = [...face];
+        for (let cell = cellCount(block) - 1; cell >= 0; cell--) {
+          let marked = 0;
+          while (marked < face.length && marks[corners[marked] = block.nodes[cell * size + face[marked]!]!]) marked++;
+          if (marked === face.length) this.#enter(corners, 128 * cell + 16 * f + b);
+        }
+      });
+    });
+  }
+
+  #search(corners: readonly number[]): { least: number; key: number; index: number } {
+    const least = Math.min(...corners);
+    const key = Math.max(...corners) * 2 ** 28 + corners.reduce((a, b) => a + b) % 2 ** 28;
+    let index = this.#heads[least]!;
+    while (index >= 0 && this.#keys[index] !== key) index = this.#earlier[index]!;
+    return { least, key, index };
+  }
+
+  #enter(corners: readonly number[], code: FaceCode): void {
+    const { least, key, index } = this.#search(corners);
+    if (index >= 0) return void (this.#shared[index] = true);
+    this.#earlier.push(this.#heads[least]!);
+    this.#heads[least] = this.#keys.push(key) - 1;
+    this.#codes.push(code);
+    this.#shared.push(false);
+  }
+
+  /** The face with these corners, as one of the cells that have it. */
+  find(corners: readonly number[]): FaceCode | undefined {
+    return this.#codes[this.#search(corners).index];
+  }
+
+  /** Those with a cell on one side only; if there are none, those inside the body. */
+  get outer(): FaceCode[] {
+    const outer = this.#codes.filter((_, i) => !this.#shared[i]);
+    return outer.length > 0 ? outer : this.#codes;
+  }
+}

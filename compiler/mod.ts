@@ -1,0 +1,116 @@
+/**
+ * A checked `Model` to a `Plan`, in these steps:
+ *
+ * 1. `domain/body`: the mesh, made or read and mended, and the cells of each region.
+ * 2. `domain/zones`: cells grouped by kind and material. `domain/numbering`: the unknowns.
+ * 3. `conditions/` and `probes`: each statement's place as nodes or patches, and its formulas as kernels.
+ * 4. `assembly/matrices` and `algebra/`: the kernels of the cells and of the solvers.
+ * 5. `kernel/module`: the bytes.
+ */
+import { brief, evaluator, type Model, type Report, type Span } from "../language/mod.ts";
+import type { Plan } from "../runtime/plan.ts";
+import { defineFactorKernels } from "./algebra/factor.ts";
+import { defineVectorKernels } from "./algebra/vectors.ts";
+import { blockOf, lumpedBlock } from "./assembly/matrices.ts";
+import { range } from "./basis/elements.ts";
+import type { Build } from "./conditions/build.ts";
+import { compileStages, massOf } from "./conditions/stages.ts";
+import { compileInitials } from "./conditions/supports.ts";
+import { Body } from "./domain/body.ts";
+import { numberNodes } from "./domain/numbering.ts";
+import { Patches } from "./domain/patches.ts";
+import { Places } from "./domain/places.ts";
+import { type Zones, zonesOf } from "./domain/zones.ts";
+import type { Inputs } from "./files/inputs.ts";
+import { Module } from "./kernel/module.ts";
+import { centres } from "./mesh/geometry.ts";
+import { cellCount } from "./mesh/mesh.ts";
+import { compileProbes, compileSaves } from "./probes.ts";
+
+export { type MeshFacts, meshFacts, type RecordFacts, recordFacts } from "./files/facts.ts";
+export { ReadError } from "./files/fault.ts";
+export { type Files, Inputs, meshFormatOf } from "./files/inputs.ts";
+
+export interface Compiled {
+  readonly plan: Plan;
+  /** What each `Site` of the plan stands for. */
+  readonly sites: readonly Span[];
+  /** For each block, as `Zone.region`. */
+  readonly regions: readonly Float64Array[];
+}
+
+/** Stands in for zones that an error has hidden, so that the places can still be checked. */
+function blankZones({ blocks, model }: Body): Zones {
+  const [medium, none] = [{ density: model.physics!.section, modulus: model.physics!.section }, Float64Array.of(0)];
+  return {
+    list: blocks.map((block) => ({
+      ...block,
+      medium,
+      projected: false,
+      region: none,
+      rhoB0: none,
+      massDamping: none,
+      stiffnessDamping: none,
+    })),
+    of: blocks.map((block, b) => new Int32Array(cellCount(block)).fill(b)),
+  };
+}
+
+function checkSection(body: Body): void {
+  const { section, span, dimension } = body.model.physics!;
+  const valueAt = evaluator(section);
+  const points = section.free.size === 0
+    ? []
+    : body.blocks.flatMap((block) => range(cellCount(block)).map(centres(body.mesh, block)));
+  const bad = points.find((point) => !(valueAt(...point) > 0));
+  const message = bad &&
+    `the ${dimension === 1 ? "area" : "thickness"} is ${brief(valueAt(...bad))} at ${body.describe(bad)}`;
+  if (message) body.report.error("range", span, message, "keep it above 0 in every cell");
+}
+
+/** Undefined if the model has errors. What can be checked of a partial model is still checked. */
+export function compile(model: Model, inputs: Inputs, report: Report): Compiled | undefined {
+  const { physics } = model;
+  const body = physics && !physics.lumped ? Body.of(model, inputs, report) : undefined;
+  if (!physics || (!body && !physics.lumped)) return undefined;
+  if (body) checkSection(body);
+  const zones = body && (zonesOf(body, physics) ?? blankZones(body));
+  const places = body && new Places(body);
+  const own = Int32Array.from(physics.components.keys());
+  const numbers = places ? numberNodes(places) : { owners: own, meshNodes: own };
+  const [module, sites] = [new Module(), [] as Span[]];
+  const build: Build = {
+    ...{ module, model, report, physics, places, numbers },
+    patches: places && new Patches(places, zones!),
+    coordinates: body?.mesh.coordinates ?? new Float64Array(3),
+    owners: numbers.owners.length === numbers.meshNodes.length ? undefined : numbers.owners,
+    clock: module.reserve(16),
+    measure: module.reserve(8),
+    tolerance: body?.tolerance ?? 0,
+    site: (span) => sites.push(span) - 1,
+  };
+  const initials = compileInitials(build);
+  const { stages, held } = compileStages(build);
+  const probes = compileProbes(build, held);
+  if (report.errorCount > 0) return undefined;
+
+  const masses = [...new Set(model.stages.map((stage) => massOf(build, stage)))];
+  const { mass, stiffness, damping, dampingRatio } = physics.lumped ?? {};
+  const flat = (matrix: typeof mass) => Float64Array.from(matrix!.flat());
+  const lumped = mass &&
+    { mass: flat(mass), stiffness: flat(stiffness), damping: damping && flat(damping), dampingRatio };
+  const blocks = lumped
+    ? [lumpedBlock(module, lumped, masses[0]!)]
+    : zones!.list.map((zone) => blockOf(build, zone, masses));
+  const components = lumped ? [""] : physics.components;
+  const saves = compileSaves(build);
+  defineVectorKernels(module, components.length);
+  defineFactorKernels(module);
+  const { coordinates, clock, measure } = build;
+  const plan = { ...numbers, components, coordinates, blocks, lumped, clock, measure, initials, stages, probes, saves };
+  return {
+    sites,
+    regions: zones?.list.map((zone) => zone.region) ?? [],
+    plan: { ...plan, dimension: physics.dimension, unitless: model.unitless, program: module.finish() },
+  };
+}

@@ -1,0 +1,52 @@
+/** A material's constants, whichever of them the model gives. */
+import type { Physics, Properties } from "../../language/mod.ts";
+import { apply, ONE, type Term } from "../../language/term.ts";
+
+export interface Medium {
+  /** 1 where a static model gives none. */
+  readonly density: Term;
+  /** κ of a wave, E of a bar, λ + 2G of a confined column; otherwise G. */
+  readonly modulus: Term;
+  /** λ of a solid in two or three dimensions. */
+  readonly lame?: Term;
+}
+
+type Like = Term | number;
+const [add, sub, mul, div] = (["add", "sub", "mul", "div"] as const).map((op) => (a: Like, b: Like) =>
+  apply(op, a, b)
+) as [Binary, Binary, Binary, Binary];
+type Binary = (a: Like, b: Like) => Term;
+const square = (a: Term) => mul(a, a);
+
+function shearOf({ young: E, poisson: nu, shear, bulk: K, lame }: Record<string, Term | undefined>): Term {
+  if (shear) return shear;
+  if (nu) {
+    return E
+      ? div(E, mul(2, add(1, nu)))
+      : mul(sub(1, mul(2, nu)), K ? div(mul(1.5, K), add(1, nu)) : div(lame!, mul(2, nu)));
+  }
+  if (K) return E ? div(mul(3, mul(K, E)), sub(mul(9, K), E)) : mul(1.5, sub(K, lame!));
+  return div(add(sub(E!, mul(3, lame!)), apply("sqrt", add(square(add(E!, lame!)), mul(8, square(lame!))))), 4);
+}
+
+function lameOf({ young: E, poisson: nu, bulk: K, lame }: Record<string, Term | undefined>, G: Term): Term {
+  if (lame || K) return lame ?? sub(K!, div(mul(2, G), 3));
+  return nu ? div(mul(mul(2, G), nu), sub(1, mul(2, nu))) : div(mul(G, sub(E!, mul(2, G))), sub(mul(3, G), E!));
+}
+
+/** The properties must be complete for their law. */
+export function mediumOf(physics: Physics, properties: Properties): Medium {
+  const given: Record<string, Term | undefined> = Object.fromEntries(
+    [...properties].map(([name, { terms }]) => [name, terms[0]]),
+  );
+  const { speed, modulus, vp, vs, young } = given;
+  const density = given.density ?? (speed ? div(modulus!, square(speed)) : ONE);
+  if (physics.kind === "wave") return { density, modulus: modulus ?? mul(density, square(speed!)) };
+  // A column whose speeds are given carries its waves at vp, unless the model says that it is a bar.
+  const isBar = physics.dimension === 1 && physics.plane === "stress" && (physics.planeStated || !vp);
+  if (isBar && young) return { density, modulus: young };
+  const G = vs ? mul(density, square(vs)) : shearOf(given);
+  const lame = vp ? sub(mul(density, square(vp)), mul(2, G)) : lameOf(given, G);
+  if (physics.dimension > 1) return { density, modulus: G, lame };
+  return { density, modulus: isBar ? div(mul(G, add(mul(3, lame), mul(2, G))), add(lame, G)) : add(lame, mul(2, G)) };
+}

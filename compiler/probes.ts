@@ -1,0 +1,151 @@
+/** Probes and saved fields. */
+import type { Probe } from "../language/mod.ts";
+import { fieldOf, fieldVariable, inTime, isReduction, subterms, type Term, variable } from "../language/term.ts";
+import { ENERGIES, type Plan, type ProbesPlan } from "../runtime/plan.ts";
+import { variablesOf } from "./assembly/cell.ts";
+import { unknownOf } from "./assembly/nodal.ts";
+import { fieldsOver, nodalSumKernel, overPatch, STATE, type State, weighted } from "./assembly/patch.ts";
+import type { Build } from "./conditions/build.ts";
+import type { Patch } from "./domain/patches.ts";
+import { at, type Expr, type Kernel, lift, load } from "./kernel/code.ts";
+import { Emitter } from "./kernel/emitter.ts";
+import { importer, node } from "./kernel/graph.ts";
+
+const REDUCTIONS = {
+  place_mean: { start: 0, join: "add" },
+  place_max: { start: -Infinity, join: "max" },
+  place_min: { start: Infinity, join: "min" },
+} as const;
+
+const ruleOf = (term: Term) => REDUCTIONS[term.op as keyof typeof REDUCTIONS];
+
+/** Runs the reductions over the patches of one place, and gives the value of each. */
+function reduce(
+  build: Build,
+  k: Kernel,
+  state: State,
+  patches: readonly Patch[],
+  terms: readonly Term[],
+): [Term, Expr][] {
+  const { module } = build;
+  const [measure, slots] = [module.reserve(16), terms.map(() => module.reserve(16))];
+  k.store(measure, lift(0, "pair"));
+  terms.forEach((term, i) => k.store(slots[i]!, lift(ruleOf(term).start, "pair")));
+  for (const patch of patches) {
+    const kernel = module.define(module.fresh("reduce"), STATE, (inner, own) => {
+      const e = new Emitter(module, inner);
+      overPatch(build, e, patch, (pair) => {
+        const fields = fieldsOver(pair, patch, own, terms.map((term) => term.args[0]!));
+        return [(point, weight) => {
+          inner.accumulate(measure, e.value(weight));
+          terms.map((term) => term.args[0]!).map(fields(point)).forEach((value, i) => {
+            const { start, join } = ruleOf(terms[i]!);
+            const part = join === "add" ? weighted(value, weight) : node("if", weight, value, start);
+            inner.store(slots[i]!, load("pair", slots[i]!).op(join, e.value(part)));
+          });
+        }];
+      });
+    });
+    k.run(kernel, ...Object.values(state));
+  }
+  const joined = (slot: number, join: "add" | "max" | "min") => load("f64", slot).op(join, load("f64", slot, 8));
+  return terms.map((
+    term,
+    i,
+  ) => [
+    term,
+    term.op === "place_mean"
+      ? joined(slots[i]!, "add").div(joined(measure, "add"))
+      : joined(slots[i]!, ruleOf(term).join),
+  ]);
+}
+
+/** The sum of one component of the reactions at a place. */
+function reaction(
+  build: Build,
+  k: Kernel,
+  vector: Expr,
+  probe: Probe,
+  component: number,
+  held: ReadonlySet<number> | undefined,
+): Expr {
+  const { place } = probe;
+  if (place.where && inTime(place.where)) {
+    build.report.error(
+      "unsupported",
+      place.span,
+      "a reaction is summed over a fixed place",
+      "leave `t` out of the `where`",
+    );
+  }
+  const nodes = build.places ? build.places.nodes(place) : [0];
+  const all = new Set(nodes?.flatMap((n) => build.physics.components.map((_, i) => unknownOf(build, n, i))));
+  if (nodes && held && all.isDisjointFrom(held)) {
+    build.report.error(
+      "empty",
+      place.span,
+      "nothing is held here, so there is no reaction",
+      "probe a place that has a `fix`",
+    );
+  }
+  const unknowns = Int32Array.from(new Set(nodes?.map((n) => unknownOf(build, n, component))));
+  const sum = k.let(0, "f64");
+  k.for(
+    0,
+    unknowns.length,
+    (i) => k.bump(sum, load("f64", at(vector, load("i32", at(build.module.place(unknowns), i, 4))))),
+  );
+  return sum;
+}
+
+export function compileProbes(build: Build, held: ReadonlySet<number> | undefined): ProbesPlan {
+  const { module, model, physics } = build;
+  const columns = model.probes.flatMap((probe) => probe.columns);
+  const [row, energies] = [module.reserve(8 * columns.length), module.reserve(8 * ENERGIES.length)];
+  const kernel = module.define("observe", { ...STATE, reactions: "i32" }, (k, { reactions, ...state }) => {
+    const e = new Emitter(module, k);
+    const variables = variablesOf(build, e);
+    for (const probe of model.probes) {
+      const reductions = [...subterms(...probe.columns.map((column) => column.term))].filter(isReduction);
+      const values = new Map(
+        [...Map.groupBy(reductions, (term) => term.op === "place_mean" ? "integral" as const : "nodes" as const)]
+          .flatMap(([sampling, terms]) => {
+            return reduce(build, k, state, build.patches?.of(probe.place, sampling) ?? [], terms);
+          }),
+      );
+      const term = importer((part) => {
+        if (values.has(part)) return e.input(values.get(part)!);
+        const { field, component } = fieldOf(part.op === "variable" ? part.name! : "") ?? {};
+        if (field === undefined) return variables(part);
+        if (field === "energy") {
+          return e.input(load("f64", energies + 8 * ENERGIES.findIndex((name) => name === component)));
+        }
+        const index = physics.components.indexOf(component!);
+        return e.input(
+          field === "reaction"
+            ? reaction(build, k, reactions, probe, index, held)
+            : load("f64", state[field as keyof State], 8 * index),
+        );
+      });
+      for (const column of probe.columns) {
+        k.store(row + 8 * columns.indexOf(column), e.value(term(column.term)).lane(0));
+      }
+    }
+  });
+  const probed = [...subterms(...columns.map((column) => column.term))].flatMap((term) =>
+    fieldOf(term.op === "variable" ? term.name! : "")?.field ?? []
+  );
+  const reads = [...new Set([...probed, ...model.saves.flatMap((save) => save.fields.map((field) => field.name))])];
+  return { kernel: kernel.name, row, energies, reads, columns: columns.map((column) => column.name) };
+}
+
+export function compileSaves(build: Build): Plan["saves"] {
+  return build.model.saves.map(({ every, fields }) => ({
+    every,
+    fields: fields.map((field) => {
+      if (field.name in STATE) return field;
+      const terms = field.components.map((component) => variable(fieldVariable(field.name, component)));
+      return { ...field, kernels: build.patches?.atNodes().map((patch) => nodalSumKernel(build, patch, terms)) };
+    }),
+  }));
+}

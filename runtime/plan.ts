@@ -1,0 +1,217 @@
+/**
+ * What the compiler hands over. A plan is plain data: one Wasm module, the arrays that it starts with, and a schedule.
+ * Unknowns are numbered node by node: component i of node n is n·components + i.
+ */
+
+/** A byte offset into the module's memory. */
+export type Address = number;
+/** A place in the model's text, as an index into a list that the compiler keeps. */
+export type Site = number;
+
+/** 4 GB, in pages of 64 kB. */
+export const MOST_PAGES = 65536;
+/** The widest panel of a sparse factor, in columns. */
+export const WIDEST_PANEL = 64;
+/** The most vectors that `combine` adds in one pass. */
+export const MOST_COMBINED = 5;
+
+export interface Segment {
+  readonly address: Address;
+  readonly data: Float64Array | Int32Array;
+}
+
+export interface Program {
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** The bytes that the segments and the kernels' scratch take; the runtime owns the rest. */
+  readonly size: number;
+  readonly segments: readonly Segment[];
+}
+
+/** The kernels that every plan has. A vector's length in `bytes` is a multiple of 16. */
+export interface Algebra {
+  /** out = a₁x₁ + … for one to `MOST_COMBINED` vectors. */
+  [combine: `combine_${number}`]: (bytes: number, out: Address, ...terms: number[]) => void;
+  dot(bytes: number, x: Address, y: Address): number;
+  /** The largest magnitude, or NaN if there is one. */
+  largest(bytes: number, x: Address): number;
+  /** out = base + a·d∘x. */
+  scale(bytes: number, out: Address, base: Address, a: number, d: Address, x: Address): void;
+  /** out[indices] += a·values. */
+  scatter(count: number, out: Address, a: number, indices: Address, values: Address): void;
+  /** out = base + a·Ax; returns xᵀAx. The blocks of A are stored by columns. */
+  multiply(
+    rows: number,
+    starts: Address,
+    columns: Address,
+    values: Address,
+    out: Address,
+    base: Address,
+    a: number,
+    x: Address,
+  ): number;
+  /** x += a·p, r −= a·q, z = d∘r; returns rᵀz. */
+  descend(bytes: number, a: number, x: Address, p: Address, r: Address, q: Address, z: Address, d: Address): number;
+  /** Subtracts from panel `target` what rows `from` to `to` of panel `source` give it. `local` maps its rows. */
+  update_panel(source: Address, from: number, to: number, target: Address, local: Address, pivots: Address): void;
+  factor_panel(panel: Address, pivots: Address): void;
+  /** Solves LDLᵀx = b in place. `order` gives the unknown in each column, and `work` has room for a vector. */
+  substitute(
+    panels: Address,
+    count: number,
+    pivots: Address,
+    order: Address,
+    size: number,
+    x: Address,
+    work: Address,
+  ): void;
+}
+
+/** The fields of a panel's record, as i32. Its values are stored by rows of `stride`, which is even. */
+export const PANEL = { first: 0, width: 1, stride: 2, height: 3, rows: 4, values: 5, size: 6 } as const;
+
+/** Cells of one kind and one material. */
+export interface Block {
+  readonly element: string;
+  readonly count: number;
+  readonly nodesPerCell: number;
+  /** The mesh nodes of each cell. */
+  readonly nodes: Int32Array;
+  /** The same as nodes of unknowns, which differ where sides are periodic. */
+  readonly unknowns: Int32Array;
+  /** Each of these has a value for each cell, or one for all. NaN leaves ρ_b⁰ to the integrator. */
+  readonly rhoB0: Float64Array;
+  /** C = massDamping·M + stiffnessDamping·K. */
+  readonly massDamping: Float64Array;
+  readonly stiffnessDamping: Float64Array;
+  readonly stiffness: CellMatrix;
+  /** The kinds of mass that the stages need. */
+  readonly mass: Readonly<Partial<Record<MassKind, CellMatrix & { readonly frequencies?: string }>>>;
+}
+
+export type MassKind = "lumped" | "consistent";
+
+/** Kernels for one matrix of a block's cells. `frequencies(out)` writes each cell's highest, in rad/s. */
+export interface CellMatrix {
+  /** `(cell)` leaves that cell's matrix in lane 0 of the pairs at `scratch`, by rows. A mass has a row for each node. */
+  readonly compute: string;
+  readonly scratch: Address;
+  /** `(weights, values, starts, columns)` adds Σ wₑAₑ to a matrix; a lumped mass adds to the vector `values`. */
+  readonly assemble: string;
+}
+
+/** Kernels `(out)` that add into a vector. With `total`, the sum is divided by the measure left at `Plan.measure`. */
+export interface Spread {
+  readonly kernels: readonly string[];
+  readonly total?: boolean;
+}
+
+/** A force vector: a fixed shape times a signal, or without a signal a shape that is integrated anew each time. */
+export interface LoadPlan {
+  readonly site: Site;
+  readonly signal?: number;
+  /** Or the inertia of a unit acceleration of each unknown, by component or for a lumped system by unknown. */
+  readonly shape: Spread | { readonly inertia: readonly number[] };
+}
+
+/** Values of one component at some nodes. */
+export interface NodalPlan {
+  readonly site: Site;
+  readonly unknowns: Int32Array;
+  /** `()` writes four arrays at `results`, `stride` bytes apart: the value, two rates, and 1 where it applies. */
+  readonly kernel: string;
+  readonly results: Address;
+  readonly stride: number;
+}
+
+export interface SupportPlan extends NodalPlan {
+  /** It holds whatever value the unknown has. */
+  readonly keeps: boolean;
+  /** Its value, or the unknowns that it holds, change with time; `shifts` marks the second. */
+  readonly varies: boolean;
+  readonly shifts: boolean;
+}
+
+/** A function of time that the step has to resolve. */
+export interface Signal {
+  readonly site: Site;
+  /** Times at which it has a corner, a jump or a centre. */
+  readonly landmarks: readonly number[];
+}
+
+export interface Method {
+  readonly kind: string;
+  readonly settings: Readonly<Record<string, number>>;
+  readonly site: Site;
+}
+
+export type AnalysisPlan =
+  & { readonly site: Site }
+  & (
+    | { readonly kind: "time"; readonly step: number | "auto"; readonly until: number }
+    | { readonly kind: "static"; readonly increments: number; readonly until?: number }
+    | { readonly kind: "modes"; readonly count: number; readonly exact: boolean }
+  );
+
+export interface StagePlan {
+  readonly name: string | undefined;
+  readonly analysis: AnalysisPlan;
+  readonly integrator: Method;
+  readonly solver: Method;
+  readonly mass: MassKind;
+  readonly loads: readonly LoadPlan[];
+  readonly supports: readonly SupportPlan[];
+  /** For each absorbing side, the columns of its nodes' dashpots. */
+  readonly dashpots: readonly (readonly Spread[])[];
+  /** `()` writes the value of each signal at `results`. `list` describes those that the step has to resolve. */
+  readonly signals: {
+    readonly kernel: string;
+    readonly results: Address;
+    readonly list: readonly (Signal | undefined)[];
+  };
+  /** The normals of the flat sides that drive it, if such sides are all that does. */
+  readonly directions: readonly (readonly number[])[];
+}
+
+export const ENERGIES = ["kinetic", "strain", "input", "damped", "numerical"] as const;
+
+export interface ProbesPlan {
+  /** `(u, velocity, acceleration, reaction)` writes a value in SI for each column at `row`. */
+  readonly kernel: string;
+  readonly row: Address;
+  readonly columns: readonly string[];
+  /** Where the kernel reads the `ENERGIES`. */
+  readonly energies: Address;
+  /** The fields that any probe or saved field reads. */
+  readonly reads: readonly string[];
+}
+
+export interface FieldPlan {
+  readonly name: string;
+  readonly components: readonly string[];
+  readonly unit: string;
+  /** For strain and stress: kernels `(out, u)` that add each cell's values at its nodes, then a 1 to count it. */
+  readonly kernels?: readonly string[];
+}
+
+export interface Plan {
+  readonly program: Program;
+  /** Of space; 0 for a lumped system, each of whose unknowns is a node. */
+  readonly dimension: number;
+  readonly components: readonly string[];
+  readonly unitless: boolean;
+  readonly coordinates: Float64Array;
+  /** For each node of unknowns, a mesh node. */
+  readonly meshNodes: Int32Array;
+  /** For each mesh node, its node of unknowns. */
+  readonly owners: Int32Array;
+  readonly blocks: readonly Block[];
+  /** The matrices of a lumped system, by rows. */
+  readonly lumped?: { mass: Float64Array; stiffness: Float64Array; damping?: Float64Array; dampingRatio?: number };
+  /** The time and the stage's start, which the runtime writes and the kernels read. */
+  readonly clock: Address;
+  readonly measure: Address;
+  readonly initials: readonly (NodalPlan & { readonly field: "u" | "velocity" })[];
+  readonly stages: readonly StagePlan[];
+  readonly probes: ProbesPlan;
+  readonly saves: readonly { readonly every?: number; readonly fields: readonly FieldPlan[] }[];
+}
