@@ -1,0 +1,160 @@
+/** What a stage does: steps through time, finds an equilibrium, or finds the natural modes. Each pauses as it goes. */
+import type { Stepping } from "../integrators/integrator.ts";
+import { INTEGRATORS } from "../integrators/mod.ts";
+import { lowestModes } from "../solvers/eigen.ts";
+import type { Solver } from "../solvers/solver.ts";
+import type { Vector } from "../system/space.ts";
+import type { System } from "../system/system.ts";
+import type { Recorder } from "./recorder.ts";
+
+export interface StageRun extends Stepping {
+  readonly system: System;
+  readonly recorder: Recorder;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Pause {
+  /** The steps or increments so far. */
+  readonly done: number;
+  readonly solver: Solver | undefined;
+  /** Where a run can be taken up again: the guesses that the next step starts its solves from. */
+  readonly guesses?: readonly Vector[];
+}
+
+/** The time after `n` steps. Rounding makes 3 × 0.1 the 0.3 that the model means. */
+function timeAt({ start, end, step, steps }: StageRun, n: number): number {
+  return n === steps ? end : n === 0 ? start : Number((start + n * step).toPrecision(15));
+}
+
+/** The ledger's stored energies are sampled about this often in a stage, and in a large model at every tenth step at most. */
+const [LEDGER_SAMPLES, LARGE] = [500, 50_000];
+
+/** With `resume`, the state is already that of a pause, and `restore` puts back its guesses. */
+export function* stepThroughTime(
+  run: StageRun,
+  resume?: { done: number; restore(guesses: readonly Vector[]): void },
+): Generator<Pause> {
+  const { system, system: { space, supports, loads, stage }, recorder, recorder: { state, ledger }, step, steps } = run;
+  const { u, v, a } = state;
+  const integrator = INTEGRATORS[stage.integrator.kind]!;
+  const tracks = integrator.selfStarting && recorder.needsAcceleration;
+  const stride = Math.max(Math.ceil(steps / LEDGER_SAMPLES), space.size > LARGE ? 10 : 1);
+  const middle = (n: number) => timeAt(run, n) + step / 2;
+  const work = space.vector();
+  const release = space.machine.mark();
+  let n = resume?.done ?? 0;
+  supports.select(middle(Math.max(0, n - 1)), u, true);
+  // Each turn of this loop lasts for as long as the same unknowns are held.
+  for (; n < steps; release(), resume = undefined) {
+    let time = timeAt(run, n);
+    supports.move(time, true);
+    const accelerate = tracks || !integrator.selfStarting ? system.accelerator(tracks ? steps : 3) : undefined;
+    if (resume) ledger.observe(system, supports.moving);
+    else {
+      supports.put(u, 1, 0, 0);
+      // A self-starting method takes a support's sudden start as an impulse in its first step.
+      if (!integrator.selfStarting || !supports.moving) supports.put(v, 0, 1, 0);
+      accelerate?.(a, loads.at(time), u, v);
+      ledger.jump(system);
+      recorder.check(system, time);
+      if (recorder.times.length === 0) recorder.record(system, { time, step });
+    }
+    const { advance, solver, guesses = [] } = integrator.start({ ...run, state, settings: stage.integrator.settings });
+    resume?.restore(guesses);
+    yield { done: n, solver };
+    for (
+      let first = !resume;
+      n < steps && (first || !supports.moving || !supports.select(middle(n), u));
+      first = false
+    ) {
+      const before = time;
+      advance(before, time = timeAt(run, ++n));
+      recorder.check(system, time, before);
+      if (tracks) accelerate!(a, loads.at(time), u, v);
+      const sampled = n % stride === 0 || n === steps;
+      ledger.step(
+        system,
+        before,
+        time,
+        sampled || recorder.needsEnergy || stage.supports.some((support) => support.shifts),
+        work,
+      );
+      recorder.record(system, { time, step, last: n === steps, sampled });
+      yield { done: n, solver, guesses };
+    }
+  }
+}
+
+/** Without a duration, the increments divide the way from the state at the start to the equilibrium. */
+export function* findEquilibrium(run: StageRun): Generator<Pause> {
+  const { system, system: { space, supports, loads }, recorder, recorder: { state, ledger }, step, steps } = run;
+  const { u, v, a } = state;
+  const [first, goal, change, right] = [
+    space.combine(space.vector(), 1, u),
+    space.vector(),
+    space.vector(),
+    space.vector(),
+  ];
+  ledger.jump(system);
+  // Before the first increment no load acts, and nothing is held.
+  if (recorder.times.length === 0) {
+    recorder.record(system, { time: run.start, step, force: space.zero, unsaved: step === 0 });
+  }
+  const former = space.combine(space.vector(), 1, recorder.force);
+  v.values.fill(0);
+  a.values.fill(0);
+  const release = space.machine.mark();
+  let solver: Solver | undefined;
+  for (let n = 1; n <= steps; n++) {
+    const time = timeAt(run, n);
+    if (n === 1 || step > 0) {
+      if (supports.select(time, u, n === 1)) {
+        release();
+        yield { done: n - 1, solver: solver = system.solver(system.stiffness, step > 0 ? 2 * steps : 2) };
+      }
+      supports.move(time);
+      supports.put(space.combine(goal, 1, u), 1, 0, 0);
+      // The second pass takes the first one's error down to rounding.
+      for (let pass = 0; pass < 2; pass++) {
+        change.values.fill(0);
+        solver!.solve(change, system.unbalanced(right, loads.at(time), goal, v), false);
+        space.combine(goal, 1, goal, 1, change);
+      }
+    }
+    const share = step > 0 ? 1 : n / steps;
+    space.combine(u, 1 - share, first, share, goal);
+    recorder.check(system, time);
+    ledger.jump(system);
+    recorder.record(system, {
+      time,
+      step,
+      last: n === steps,
+      force: space.combine(right, 1 - share, former, share, loads.at(time)),
+    });
+    yield { done: n, solver };
+  }
+  space.combine(state.rest, 1, u);
+}
+
+/** Saved fields show each shape, scaled to a largest displacement of 1. */
+export function* findModes(run: StageRun): Generator<Pause> {
+  const { system, system: { space, supports }, recorder, recorder: { state: { u } } } = run;
+  supports.select(run.start, u, true);
+  yield { done: 0, solver: undefined };
+  const [modes, kept] = [lowestModes(system, run.steps), space.combine(space.vector(), 1, u)];
+  const fields = space.plan.saves.flatMap((save) => save.fields).filter(({ name }) =>
+    name !== "velocity" && name !== "acceleration"
+  );
+  modes.forEach(({ shape, frequency }, i) => {
+    space.combine(
+      u,
+      1 / shape.values.reduce((most, value) => Math.abs(value) > Math.abs(most) ? value : most, 0),
+      shape,
+    );
+    recorder.frequencies.push(frequency / (2 * Math.PI));
+    recorder.save(i + 1, fields, "mode");
+  });
+  space.combine(u, 1, kept);
+  yield { done: run.steps, solver: undefined };
+}

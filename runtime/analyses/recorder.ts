@@ -1,0 +1,146 @@
+/** Takes the probes and the saved fields from the state, and stops a run that has blown up. */
+import { placeOf, RunError, seconds } from "../fault.ts";
+import { ENERGIES, type FieldPlan } from "../plan.ts";
+import type { Space, Vector } from "../system/space.ts";
+import type { State, System } from "../system/system.ts";
+import { Ledger } from "./ledger.ts";
+
+/** A field at the mesh nodes, with its components side by side. */
+export interface Field extends FieldPlan {
+  readonly values: Float64Array;
+}
+
+/** Hears of a run as it goes. The arrays are valid only during the call. */
+export interface Listener {
+  /** The probes, in SI. */
+  row?(time: number, values: Float64Array): void;
+  /** For a mode, `time` is its number. */
+  fields?(time: number, fields: readonly Field[], kind: "state" | "mode"): void;
+}
+
+/** Nothing physical is this large, and its square is still finite. */
+const RUNAWAY = 1e100;
+
+export interface Row {
+  readonly time: number;
+  /** How long it is until the next. */
+  readonly step: number;
+  /** It ends a stage. */
+  readonly last?: boolean;
+  /** In place of the stage's loads. */
+  readonly force?: Vector;
+  /** Whether the ledger's stored energies are up to date, as they are unless this is false. */
+  readonly sampled?: boolean;
+  /** No fields are saved with it. */
+  readonly unsaved?: boolean;
+}
+
+export class Recorder {
+  readonly times: number[] = [];
+  readonly histories: number[][];
+  /** Some times, and then each of the `ENERGIES` at those. */
+  readonly energies: number[][] = [[], ...ENERGIES.map(() => [])];
+  /** In Hz. */
+  readonly frequencies: number[] = [];
+  /** The next time at which each `save` is due. */
+  readonly due: number[];
+  readonly ledger: Ledger;
+  readonly needsAcceleration: boolean;
+  readonly needsEnergy: boolean;
+  /** The loads of the last row, if a probe reads reactions. */
+  readonly force: Vector;
+  readonly #reactions: Vector | undefined;
+  readonly #row: Float64Array;
+  readonly #observe: (...vectors: number[]) => void;
+
+  constructor(readonly space: Space, readonly state: State, readonly listener: Listener) {
+    const { machine, plan: { probes, saves } } = space;
+    this.histories = probes.columns.map(() => []);
+    this.ledger = new Ledger(space, state);
+    this.#reactions = probes.reads.includes("reaction") ? space.vector() : undefined;
+    this.force = space.vector();
+    this.needsAcceleration = probes.reads.includes("acceleration") || probes.reads.includes("reaction");
+    this.needsEnergy = probes.reads.includes("energy");
+    this.#row = machine.view(probes.row, probes.columns.length);
+    this.#observe = machine.kernel(probes.kernel);
+    this.due = saves.map(() => 0);
+  }
+
+  /** Throws if the state is not finite, naming the load or support that made it so if there is one. */
+  check(system: System, time: number, before = time): void {
+    const { space, space: { plan, algebra, bytes }, state: { u, v } } = this;
+    if (algebra.largest(bytes, u.address) < RUNAWAY && algebra.largest(bytes, v.address) < RUNAWAY) return;
+    const cause = system.supports.runaway(RUNAWAY) ??
+      [before, (before + time) / 2, time].map((t) => system.loads.runaway(t, RUNAWAY)).find(Boolean);
+    const size = (i: number) => Math.abs(u.values[i]!) + Math.abs(v.values[i]!);
+    let worst = 0;
+    for (let i = 0; i < space.size && size(worst) < Infinity; i++) if (!(size(i) <= size(worst))) worst = i;
+    const message = `the run blew up at t = ${seconds(plan, time, 6)}, in ${placeOf(plan, cause?.unknown ?? worst)}`;
+    const cure = cause
+      ? "this stops being finite: look for a division by zero, a root of a negative number, or growth without bound"
+      : "check the size of the loads and initial values";
+    throw new RunError("blow-up", message, cure, cause?.site);
+  }
+
+  record(system: System, { time, step, last, force, sampled = true, unsaved }: Row): void {
+    const { space, state: { u, v, a }, listener } = this;
+    const reactions = this.#reactions;
+    if (reactions) {
+      space.apply(
+        reactions,
+        system.unbalanced(reactions, space.combine(this.force, 1, force ?? system.loads.at(time)), u, v),
+        -1,
+        system.mass,
+        a,
+      );
+      space.combine(reactions, -1, space.apply(reactions, reactions, -1, system.supports.free, reactions));
+    }
+    space.time = time;
+    this.#observe(u.address, v.address, a.address, reactions?.address ?? 0);
+    this.times.push(time);
+    for (let i = 0; i < this.#row.length; i++) this.histories[i]!.push(this.#row[i]! + 0);
+    if (sampled) this.energies.forEach((list, i) => list.push(this.ledger.values[i - 1] ?? time));
+    listener.row?.(time, this.#row);
+
+    const { saves } = space.plan;
+    if (saves.length === 0 || unsaved) return;
+    const due = saves.filter(({ every }, i) => {
+      // The step nearest to each multiple of `every` is saved.
+      if (every !== undefined && time + step / 2 <= this.due[i]! && !last) return false;
+      if (every !== undefined) this.due[i] = (Math.floor((time + step / 2) / every) + 1) * every;
+      return true;
+    });
+    this.save(time, due.flatMap((save) => save.fields), "state");
+  }
+
+  save(time: number, fields: readonly FieldPlan[], kind: "state" | "mode"): void {
+    const distinct = [...new Map(fields.map((field) => [field.name, field])).values()];
+    if (distinct.length > 0) {
+      this.listener.fields?.(time, distinct.map((field) => ({ ...field, values: this.#atNodes(field) })), kind);
+    }
+  }
+
+  /** A node that no cell uses gets zeros. */
+  atMeshNodes({ values }: Vector): Float64Array {
+    const { plan: { owners }, components: size } = this.space;
+    const out = new Float64Array(owners.length * size);
+    for (let node = 0; node < owners.length; node++) {
+      for (let i = 0; i < size; i++) out[node * size + i] = values[owners[node]! * size + i] ?? 0;
+    }
+    return out;
+  }
+
+  /** Strain and stress are averaged over the cells around each node. */
+  #atNodes({ name, components: { length: size }, kernels }: FieldPlan): Float64Array {
+    const { space: { machine, plan: { owners } }, state: { u, v, a } } = this;
+    if (!kernels) return this.atMeshNodes(name === "u" ? u : name === "velocity" ? v : a);
+    return machine.scoped(() => {
+      const sums = machine.reals(owners.length * (size + 1));
+      for (const kernel of kernels) machine.kernel(kernel)(sums.address, u.address);
+      return new Float64Array(owners.length * size).map((_, i) => {
+        const row = Math.floor(i / size) * (size + 1);
+        return sums.values[row + i % size]! / (sums.values[row + size]! || 1);
+      });
+    });
+  }
+}

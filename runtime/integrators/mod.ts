@@ -1,0 +1,17 @@
+/** Each integrator of the catalog, by its word. */
+import { nohBathe, rk4 } from "./explicit.ts";
+import { alphaMethod, bathe, newmarkFamily } from "./implicit.ts";
+import type { Integrator } from "./integrator.ts";
+import { materialDefined } from "./material_defined.ts";
+
+export const INTEGRATORS: Readonly<Record<string, Integrator>> = {
+  material_defined: materialDefined,
+  trapezoidal: newmarkFamily(() => ({ beta: 1 / 4, gamma: 1 / 2 })),
+  newmark: newmarkFamily(({ beta, gamma }) => ({ beta: beta!, gamma: gamma! })),
+  hht: newmarkFamily(({ alpha }) => alphaMethod(0, -alpha!)),
+  generalized_alpha: newmarkFamily(({ rho_inf: rho }) => alphaMethod((2 * rho! - 1) / (rho! + 1), rho! / (rho! + 1))),
+  bathe,
+  central_difference: newmarkFamily(() => ({ beta: 0, gamma: 1 / 2 })),
+  noh_bathe: nohBathe,
+  rk4,
+};

@@ -1,0 +1,51 @@
+/**
+ * The checkpoint file. Format 1 is, in order:
+ *
+ * 1. the line `dyn checkpoint 1`;
+ * 2. a line of JSON: `identity`, `stages`, and `arrays` as a list of names with lengths;
+ * 3. those arrays, as little-endian 64-bit reals;
+ * 4. the SHA-256 of all that comes before, in 32 bytes.
+ */
+import { createHash } from "node:crypto";
+import type { Snapshot } from "../run.ts";
+
+export const FORMAT = 1;
+const DIGEST_BYTES = 32;
+
+export interface Checkpoint extends Snapshot {
+  /** Stands for the model, its input files and its settings. */
+  readonly identity: string;
+}
+
+function digest(parts: readonly Uint8Array[]): Uint8Array {
+  return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest();
+}
+
+export function encodeCheckpoint({ identity, stages, arrays }: Checkpoint): Uint8Array[] {
+  const header = JSON.stringify({
+    identity,
+    stages,
+    arrays: Object.entries(arrays).map(([name, { length }]) => [name, length]),
+  });
+  const bodies = Object.values(arrays).map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
+  const parts = [new TextEncoder().encode(`dyn checkpoint ${FORMAT}\n${header}\n`), ...bodies];
+  return [...parts, digest(parts)];
+}
+
+/** The checkpoint, or what is wrong with it. */
+export function decodeCheckpoint(bytes: Uint8Array): Checkpoint | string {
+  const first = bytes.indexOf(10);
+  const format = new TextDecoder().decode(bytes.subarray(0, Math.max(0, first))).match(/^dyn checkpoint (\d+)$/)?.[1];
+  if (format === undefined) return "is damaged, or is not a checkpoint";
+  if (Number(format) > FORMAT) return `has format ${format}, and needs a newer dyn: this one reads format ${FORMAT}`;
+  const [content, sum] = [bytes.subarray(0, -DIGEST_BYTES), bytes.subarray(-DIGEST_BYTES)];
+  if (digest([content]).some((byte, i) => byte !== sum[i])) return "is damaged: its checksum is wrong";
+  let at = bytes.indexOf(10, first + 1) + 1;
+  const header = JSON.parse(new TextDecoder().decode(bytes.subarray(first, at))) as Omit<Checkpoint, "arrays"> & {
+    arrays: [string, number][];
+  };
+  const arrays = header.arrays.map((
+    [name, length],
+  ) => [name, new Float64Array(Uint8Array.from(bytes.subarray(at, at += 8 * length)).buffer)]);
+  return { ...header, arrays: Object.fromEntries(arrays) };
+}

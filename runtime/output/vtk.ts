@@ -1,0 +1,117 @@
+/** Saved fields, in VTK's XML formats: a `.vtu` for each frame, and a `.pvd` that lists them. */
+import { Buffer } from "node:buffer";
+import { deflateSync } from "node:zlib";
+import type { Field } from "../analyses/recorder.ts";
+import type { Plan } from "../plan.ts";
+import type { Folder, Stream } from "./folder.ts";
+
+/** The nodes of our cells are already in VTK's order. */
+// deno-fmt-ignore
+const CELL_TYPES: Readonly<Record<string, number>> = {
+  line2: 3, line3: 21, tri3: 5, tri6: 22, quad4: 9, quad8: 23, quad9: 28, tet4: 10, tet10: 24, hex8: 12, hex20: 25,
+};
+const BLOCK_BYTES = 2 ** 20;
+const FOOTER = "</Collection>\n</VTKFile>\n";
+
+/** A header of sizes, and then blocks that are each deflated; the two are encoded apart. */
+function dataArray(name: string, array: Float64Array | Int32Array | Uint8Array, components = 1): string {
+  const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+  const blocks = Array.from(
+    { length: Math.ceil(bytes.length / BLOCK_BYTES) },
+    (_, i) => deflateSync(bytes.subarray(i * BLOCK_BYTES, (i + 1) * BLOCK_BYTES), { level: 1 }),
+  );
+  const header = Uint32Array.of(
+    blocks.length,
+    BLOCK_BYTES,
+    bytes.length % BLOCK_BYTES,
+    ...blocks.map((block) => block.length),
+  );
+  const type = array instanceof Float64Array ? "Float64" : array instanceof Int32Array ? "Int32" : "UInt8";
+  const content = Buffer.from(header.buffer).toString("base64") + Buffer.concat(blocks).toString("base64");
+  return `<DataArray type="${type}" Name="${name}"${
+    components > 1 ? ` NumberOfComponents="${components}"` : ""
+  } format="binary">${content}</DataArray>\n`;
+}
+
+/** ParaView takes three components as a vector, and six as a symmetric tensor. */
+function fieldArray({ name, components, values }: Field): string {
+  const [size, wide] = [components.length, [1, 3, 6][components[0]!.length]!];
+  return dataArray(
+    name,
+    size === wide
+      ? values
+      : new Float64Array(values.length / size * wide).map((_, i) =>
+        i % wide < size ? values[Math.floor(i / wide) * size + i % wide]! : 0
+      ),
+    wide,
+  );
+}
+
+/** The part of a `.vtu` that all frames share. `regions` is as in the report: for each cell of a block, or one for all. */
+export function geometryOf(
+  { coordinates, blocks }: Plan,
+  regions: readonly Float64Array[],
+): { open: string; close: string } {
+  const count = blocks.reduce((sum, block) => sum + block.count, 0);
+  const [offsets, types, region] = [new Int32Array(count), new Uint8Array(count), new Int32Array(count)];
+  const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.nodes.length, 0));
+  let [at, end] = [0, 0];
+  blocks.forEach((block, b) => {
+    connectivity.set(block.nodes, end);
+    types.fill(CELL_TYPES[block.element]!, at, at + block.count);
+    for (let cell = 0; cell < block.count; cell++, at++) {
+      offsets[at] = end += block.nodesPerCell;
+      region[at] = 1 + (regions[b]![cell] ?? regions[b]![0]!);
+    }
+  });
+  const open = `<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32" compressor="vtkZLibDataCompressor">
+<UnstructuredGrid>\n<Piece NumberOfPoints="${coordinates.length / 3}" NumberOfCells="${count}">\n<PointData>\n`;
+  const close = `</PointData>\n<CellData>\n${dataArray("region", region)}</CellData>\n<Points>\n${
+    dataArray("points", coordinates, 3)
+  }</Points>
+<Cells>\n${dataArray("connectivity", connectivity)}${dataArray("offsets", offsets)}${dataArray("types", types)}</Cells>
+</Piece>\n</UnstructuredGrid>\n</VTKFile>\n`;
+  return { open, close };
+}
+
+/** `NAME.pvd` is whole after every frame, so it can be opened during a run. */
+export class Series {
+  readonly times: number[] = [];
+  readonly #list: Stream;
+
+  /** `earlier` are the times of frames that an interrupted run has written. */
+  constructor(
+    readonly folder: Folder,
+    readonly name: string,
+    readonly geometry: ReturnType<typeof geometryOf>,
+    earlier: Iterable<number> = [],
+  ) {
+    this.#list = folder.open(`${name}.pvd`);
+    this.#list.write(
+      `<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">\n<Collection>\n${FOOTER}`,
+    );
+    for (const time of earlier) this.#enter(time);
+  }
+
+  get #nextFile(): string {
+    return `${this.name}/${String(this.times.length).padStart(6, "0")}.vtu`;
+  }
+
+  #enter(time: number): void {
+    this.#list.back(FOOTER.length);
+    this.#list.write(`<DataSet timestep="${time}" part="0" file="${this.#nextFile}"/>\n${FOOTER}`);
+    this.times.push(time);
+  }
+
+  add(time: number, fields: readonly Field[]): void {
+    this.folder.write(this.#nextFile, this.geometry.open, ...fields.map(fieldArray), this.geometry.close);
+    // Static increments share one time, but a viewer tells frames apart by it.
+    const last = this.times.at(-1) ?? -Infinity;
+    this.#enter(time > last ? time : last + 1e-9 * (Math.abs(last) || 1));
+  }
+
+  close(): void {
+    this.#list.close();
+  }
+}

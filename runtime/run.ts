@@ -1,0 +1,134 @@
+/** A run in progress. */
+import { findEquilibrium, findModes, type Pause, stepThroughTime } from "./analyses/analyses.ts";
+import { type Listener, Recorder } from "./analyses/recorder.ts";
+import { type Fault, RunError } from "./fault.ts";
+import { ENERGIES } from "./plan.ts";
+import type { Simulation } from "./simulation.ts";
+import type { Solver } from "./solvers/solver.ts";
+import type { Vector } from "./system/space.ts";
+import { System } from "./system/system.ts";
+
+export interface StageProgress {
+  steps: number;
+  solver: Solver["kind"] | undefined;
+}
+
+/** All that a run needs in order to go on to the same bits. Vectors are given at the mesh nodes. */
+export interface Snapshot {
+  /** For each stage that has begun; the last is the one to go on with. */
+  readonly stages: readonly StageProgress[];
+  readonly arrays: Readonly<Record<string, Float64Array>>;
+}
+
+export class Run {
+  readonly recorder: Recorder;
+  readonly stages: StageProgress[] = [];
+  /** Why it stopped early, if it did. */
+  failure: Fault | undefined;
+  readonly #pauses: Generator<Pause>;
+  #pause: Pause | undefined;
+
+  /** A simulation can be run once, and only if none of its faults is an error. */
+  constructor(readonly simulation: Simulation, listener: Listener = {}, from?: Snapshot) {
+    this.recorder = new Recorder(simulation.space, simulation.state, listener);
+    if (from) this.#restore(from);
+    this.#pauses = this.#stages(from);
+  }
+
+  /** By the name of the column, in SI. */
+  get histories(): Map<string, readonly number[]> {
+    return new Map(this.simulation.plan.probes.columns.map((name, i) => [name, this.recorder.histories[i]!]));
+  }
+
+  *#stages(from: Snapshot | undefined): Generator<Pause> {
+    const { space, cells, schedule } = this.simulation;
+    const first = from ? from.stages.length - 1 : 0;
+    for (const [index, scheduled] of [...schedule.entries()].slice(first)) {
+      const release = space.machine.mark();
+      const { steps: done } = this.stages[index] ??= { steps: 0, solver: undefined };
+      space.stageStart = scheduled.start;
+      const run = { ...scheduled, system: new System(cells, scheduled.stage), recorder: this.recorder };
+      const restore = (guesses: readonly Vector[]) =>
+        guesses.forEach((guess, i) => this.#put(guess, from!.arrays[`guess ${i}`]));
+      const { kind } = scheduled.stage.analysis;
+      yield* kind === "time"
+        ? stepThroughTime(run, from && index === first ? { done, restore } : undefined)
+        : kind === "static"
+        ? findEquilibrium(run)
+        : findModes(run);
+      release();
+    }
+  }
+
+  /** Does one step, or another piece of work. Returns false when the run is over. */
+  advance(): boolean {
+    try {
+      this.#pause = this.#pauses.next().value;
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      const {
+        severity,
+        code,
+        message,
+        cure,
+        site = this.simulation.plan.stages[this.stages.length - 1]!.analysis.site,
+      } = error;
+      [this.#pause, this.failure] = [undefined, { severity, code, message, cure, site }];
+    }
+    if (!this.#pause) return false;
+    const stage = this.stages[this.stages.length - 1]!;
+    stage.steps = this.#pause.done;
+    stage.solver = this.#pause.solver?.kind;
+    return true;
+  }
+
+  finish(): this {
+    while (this.advance());
+    return this;
+  }
+
+  #vectors(): Record<string, Vector> {
+    return { ...this.simulation.state, force: this.recorder.force };
+  }
+
+  #lists(): Record<string, number[]> {
+    const { times, histories, energies, frequencies, due } = this.recorder;
+    const named = (stem: string, names: readonly string[], lists: number[][]) =>
+      names.map((name, i) => [`${stem} ${name}`, lists[i]!]);
+    const lists = [
+      ...named("probe", this.simulation.plan.probes.columns, histories),
+      ...named("energy", ["time", ...ENERGIES], energies),
+    ];
+    return { times, frequencies, due, ...Object.fromEntries(lists) };
+  }
+
+  #put(vector: Vector, values: Float64Array | undefined): void {
+    const { plan: { meshNodes }, components: size } = this.simulation.space;
+    if (values) {
+      vector.values.forEach((_, i) => vector.values[i] = values[meshNodes[Math.floor(i / size)]! * size + i % size]!);
+    }
+  }
+
+  #restore({ stages, arrays }: Snapshot): void {
+    this.stages.push(...stages.map((stage) => ({ ...stage })));
+    for (const [name, vector] of Object.entries(this.#vectors())) this.#put(vector, arrays[name]);
+    for (const [name, list] of Object.entries(this.#lists())) arrays[name]!.forEach((value, i) => list[i] = value);
+    this.recorder.ledger.values.set(arrays.ledger!);
+  }
+
+  /** Undefined unless the run stands between two steps in time. */
+  snapshot(): Snapshot | undefined {
+    if (!this.#pause?.guesses) return undefined;
+    const vectors = [
+      ...Object.entries(this.#vectors()),
+      ...this.#pause.guesses.map((guess, i) => [`guess ${i}`, guess] as const),
+    ];
+    const arrays = [
+      ...vectors.map(([name, vector]) => [name, this.recorder.atMeshNodes(vector)]),
+      ...Object.entries({ ...this.#lists(), ledger: this.recorder.ledger.values }).map((
+        [name, list],
+      ) => [name, Float64Array.from(list)]),
+    ];
+    return { stages: this.stages.map((stage) => ({ ...stage })), arrays: Object.fromEntries(arrays) };
+  }
+}

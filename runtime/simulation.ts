@@ -1,0 +1,90 @@
+/** A plan made ready to run: all that can be known before the first step is settled here. */
+import { type Fault, placeOf } from "./fault.ts";
+import type { Stepping } from "./integrators/integrator.ts";
+import type { Plan, StagePlan } from "./plan.ts";
+import { chooseStep, MOST_STEPS } from "./step/choose.ts";
+import { Cells } from "./system/cells.ts";
+import { Space } from "./system/space.ts";
+import { resultsOf } from "./system/supports.ts";
+import { type State, System } from "./system/system.ts";
+
+/** A stage on the clock. `steps` counts the increments of a static stage, and the modes of a modal one. */
+export interface Scheduled extends Stepping {
+  readonly stage: StagePlan;
+  readonly start: number;
+  readonly end: number;
+}
+
+export class Simulation {
+  readonly space: Space;
+  readonly cells: Cells;
+  readonly state: State;
+  readonly faults: Fault[] = [];
+  readonly schedule: Scheduled[] = [];
+
+  /** Throws a `RunError` only if the plan does not fit in memory. */
+  constructor(readonly plan: Plan) {
+    const space = this.space = new Space(plan);
+    this.cells = new Cells(space);
+    this.state = { u: space.vector(), v: space.vector(), a: space.vector(), rest: space.vector() };
+    for (const initial of plan.initials) {
+      space.machine.kernel(initial.kernel)();
+      const [[values], { u, v }] = [resultsOf(space, initial), this.state];
+      initial.unknowns.forEach((unknown, i) => (initial.field === "u" ? u : v).values[unknown] = values[i]!);
+      const bad = initial.unknowns[values.findIndex((value) => !Number.isFinite(value))];
+      const message = bad === undefined ? "" : `this is not finite for ${placeOf(plan, bad)}`;
+      if (message) {
+        this.faults.push({
+          severity: "error",
+          code: "range",
+          site: initial.site,
+          message,
+          cure: "look for a division by zero, or the root of a negative number",
+        });
+      }
+    }
+    for (const stage of plan.stages) {
+      const start = space.stageStart = this.schedule.at(-1)?.end ?? 0;
+      this.schedule.push({ stage, start, ...space.machine.scoped(() => this.#settle(stage, start)) });
+    }
+  }
+
+  #settle(stage: StagePlan, start: number): Stepping & { end: number } {
+    const { analysis, analysis: { site } } = stage;
+    const refuse = (code: Fault["code"], message: string, cure: string) =>
+      this.faults.push({ severity: "error", code, site, message, cure });
+    if (analysis.kind !== "modes" && (analysis.until ?? Infinity) <= start) {
+      refuse(
+        "range",
+        "the last step of the stage before passes this one's `until`",
+        "give that stage a step that divides its length",
+      );
+      return { step: 0, steps: 0, stretch: 1, end: start };
+    }
+    if (analysis.kind === "static") {
+      const { until: end = start, increments: steps } = analysis;
+      if (steps > MOST_STEPS) {
+        refuse("limit", `a stage may have at most ${MOST_STEPS.toLocaleString("en-US")} increments`, "take fewer");
+      }
+      return { step: (end - start) / steps, steps, stretch: 1, end };
+    }
+    const system = new System(this.cells, stage);
+    // Supports that come and go cannot be counted on for stability.
+    if (analysis.kind === "modes" || !stage.supports.some((support) => support.shifts)) {
+      system.supports.select(start, this.state.u, true);
+    }
+    if (analysis.kind === "modes") {
+      const freedoms = this.space.size - system.supports.held.length;
+      if (freedoms < (analysis.exact ? analysis.count : 1)) {
+        refuse("range", `the model has only ${freedoms} free unknowns, and so as many modes`, "ask for fewer");
+      }
+      return { step: 0, steps: Math.min(freedoms, analysis.count), stretch: 1, end: start };
+    }
+    const stepping = chooseStep(system, analysis.step, start, analysis.until, (fault) => this.faults.push(fault));
+    const end = start + stepping.steps * stepping.step;
+    return {
+      ...stepping,
+      end: end - analysis.until < 1e-6 * stepping.step ? analysis.until : Number(end.toPrecision(15)),
+    };
+  }
+}

@@ -1,0 +1,129 @@
+/** M ü + C u̇ + K u = F for one stage. This is all that an integrator sees. */
+import type { StagePlan } from "../plan.ts";
+import { lowestModes } from "../solvers/eigen.ts";
+import { chooseSolver, type Solver } from "../solvers/solver.ts";
+import { type Cells, ofCell, type Weights } from "./cells.ts";
+import { Loads, spreader } from "./loads.ts";
+import { isMatrix, type Matrix, type Operator, type Space, type Vector } from "./space.ts";
+import { Supports } from "./supports.ts";
+
+/** The motion at one time. */
+export interface State {
+  readonly u: Vector;
+  readonly v: Vector;
+  readonly a: Vector;
+  /** The last static equilibrium; zero before the first. */
+  readonly rest: Vector;
+}
+
+/** The factors of M, C and K. That of K may differ from cell to cell. */
+export interface Factors {
+  readonly mass?: number;
+  readonly damping?: number;
+  readonly stiffness?: number | Weights;
+}
+
+export class System {
+  readonly space: Space;
+  readonly stiffness: Matrix;
+  readonly mass: Operator;
+  readonly damping: Operator | undefined;
+  readonly supports: Supports;
+  readonly loads: Loads;
+  /** The damping that is no multiple of the cells' matrices: dashpots, or that of a lumped system. */
+  readonly #dampers: Operator | undefined;
+
+  constructor(readonly cells: Cells, readonly stage: StagePlan) {
+    this.space = cells.space;
+    this.stiffness = cells.stiffness;
+    this.supports = new Supports(this.space, stage.supports);
+    this.mass = this.sum({ mass: 1 });
+    if (stage.analysis.kind === "time") {
+      this.#dampers = this.space.plan.lumped ? this.#givenDamping() : this.#dashpots();
+      const isDamped = cells.common((block, cell) =>
+        ofCell(block.massDamping, cell) + ofCell(block.stiffnessDamping, cell)
+      ) !== 0;
+      this.damping = isDamped ? this.sum({ damping: 1 }) : this.#dampers;
+    }
+    this.loads = new Loads(this.space, stage, this.mass);
+  }
+
+  /** With a ratio ξ, C = Σ 2ξω (Mφ)(Mφ)ᵀ over all modes. */
+  #givenDamping(): Matrix | undefined {
+    const { space, space: { size, plan: { lumped } } } = this;
+    const matrix = lumped!.damping || lumped!.dampingRatio ? space.matrix(this.cells.pattern) : undefined;
+    if (!matrix || lumped!.damping) return matrix?.values.set(lumped!.damping!) ?? matrix;
+    space.machine.scoped(() => {
+      for (const { frequency, shape } of lowestModes(this, size)) {
+        const inertia = space.apply(space.vector(), space.zero, 1, this.mass, shape).values;
+        matrix.values.forEach((_, i) =>
+          matrix.values[i]! += 2 * lumped!.dampingRatio! * frequency * inertia[i % size]! *
+            inertia[Math.floor(i / size)]!
+        );
+      }
+    });
+    return matrix;
+  }
+
+  /** Each node has a block of its own, which is diagonal unless its side is inclined. */
+  #dashpots(): Operator | undefined {
+    const { space, space: { nodes, components: size } } = this;
+    if (this.stage.dashpots.length === 0) return undefined;
+    const blocks = new Float64Array(nodes * size * size);
+    for (const [j, spread] of this.stage.dashpots.flatMap((columns) => [...columns.entries()])) {
+      space.machine.scoped(() =>
+        spreader(space, spread)(space.vector()).values.forEach((value, i) =>
+          blocks[(i - i % size + j) * size + i % size]! += value
+        )
+      );
+    }
+    const isCoupled = blocks.some((value, i) =>
+      i % (size * size) % (size + 1) !== 0 && Math.abs(value) > 1e-12 * blocks[i - i % (size * size)]!
+    );
+    const own = new Int32Array(nodes + 1).map((_, i) => i);
+    const operator = isCoupled
+      ? space.matrix(space.pattern({ starts: own, columns: own.subarray(0, nodes) }))
+      : space.vector();
+    operator.values.set(isCoupled ? blocks : operator.values.map((_, i) => blocks[i * size + i % size]!));
+    return operator;
+  }
+
+  /** A new operator that is a sum of M, C and K. */
+  sum({ mass = 0, damping = 0, stiffness = 0 }: Factors): Operator {
+    const { cells, space, stage } = this;
+    const own = typeof stiffness === "number" ? () => stiffness : stiffness;
+    const ofStiffness: Weights = (block, cell, b) =>
+      own(block, cell, b) + damping * ofCell(block.stiffnessDamping, cell);
+    const ofMass: Weights = (block, cell) => mass + damping * ofCell(block.massDamping, cell);
+    const dampers = damping !== 0 ? this.#dampers : undefined;
+    const isStiff = cells.common(ofStiffness) !== 0;
+    const pattern = isStiff || stage.mass === "consistent"
+      ? cells.pattern
+      : dampers && isMatrix(dampers)
+      ? dampers.pattern
+      : undefined;
+    const target = cells.addMass(pattern ? space.matrix(pattern) : space.vector(), stage.mass, ofMass);
+    if (isStiff) cells.addStiffness(target as Matrix, ofStiffness);
+    if (dampers) cells.add(target, damping, dampers);
+    return target;
+  }
+
+  /** A solver for the unknowns that are free now. `solves` is about how often it will be used. */
+  solver(operator: Operator, solves: number): Solver {
+    return chooseSolver(this.space, operator, this.supports.free, this.stage.solver, solves);
+  }
+
+  /** out = force − C v − K u. */
+  unbalanced(out: Vector, force: Vector, u: Vector, v: Vector): Vector {
+    return this.space.apply(out, this.space.apply(out, force, -1, this.stiffness, u), -1, this.damping, v);
+  }
+
+  /** A function that solves for the acceleration under a force. The supports must stand at the same time. */
+  accelerator(solves: number): (a: Vector, force: Vector, u: Vector, v: Vector) => void {
+    const [solver, work] = [this.solver(this.mass, solves), this.space.vector()];
+    return (a, force, u, v) => {
+      this.supports.put(a, 0, 0, 1);
+      solver.solve(a, this.unbalanced(work, force, u, v), this.supports.moving);
+    };
+  }
+}
