@@ -37,6 +37,8 @@ export interface Compiled {
   readonly sites: readonly Span[];
   /** For each block, as `Zone.region`. */
   readonly regions: readonly Float64Array[];
+  /** Some cells have their dilatation projected. */
+  readonly projected: boolean;
 }
 
 /** Stands in for zones that an error has hidden, so that the places can still be checked. */
@@ -110,6 +112,7 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
   const plan = { ...numbers, components, coordinates, blocks, lumped, clock, measure, initials, stages, probes, saves };
   return {
     sites,
+    projected: zones?.list.some((zone) => zone.projected) ?? false,
     regions: zones?.list.map((zone) => zone.region) ?? [],
     plan: { ...plan, dimension: physics.dimension, unitless: model.unitless, program: module.finish() },
   };

@@ -47,6 +47,10 @@ export function lookUp(table: Table, time: number): number {
 
 type Thunk = () => number;
 
+const MOST_REMEMBERED = 100_000;
+/** The statistics of each run that depend on nothing else. */
+const settled = new WeakMap<Results, Map<Term, number>>();
+
 class Evaluator {
   readonly #slots = new Map<string, { value: number }>();
   readonly #thunks = new Map<Term, Thunk>();
@@ -124,7 +128,7 @@ class Evaluator {
         return () => lookUp(term.table!, a());
       case "sum":
       case "product":
-        return series(term.op === "sum", a, b, this.#over(term.name!, c));
+        return this.#remembered(term, series(term.op === "sum", a, b, this.#over(term.name!, c)));
       case "integral": {
         const f = this.#over(term.name!, c);
         return () => integrate(f, a(), b());
@@ -138,6 +142,18 @@ class Evaluator {
         return args.length === 1 ? () => operation(a()) : () => operation(a(), b());
       }
     }
+  }
+
+  /** A series that depends only on the counters of outer ones, as a coefficient does, is summed once for each. */
+  #remembered(term: Term, compute: Thunk): Thunk {
+    if (![...term.free].every((name) => name.startsWith("#"))) return compute;
+    const [slots, known] = [[...term.free].map((name) => this.slot(name)), new Map<string, number>()];
+    return () => {
+      const key = slots.reduce((text, slot) => `${text} ${slot.value}`, "");
+      const value = known.get(key) ?? compute();
+      if (known.size < MOST_REMEMBERED) known.set(key, value);
+      return value;
+    };
   }
 
   #history(column: string, at: Thunk): Thunk {
@@ -162,8 +178,8 @@ class Evaluator {
     });
     const compute = () => statistic(term.op as Statistic, times, from(), to(), signals);
     // In `error(a / peak(a), b)` the inner statistic is the same at every row.
-    let value: number | undefined;
-    return term.free.size > 1 ? compute : () => value ??= compute();
+    const known = settled.get(this.#results!) ?? settled.set(this.#results!, new Map()).get(this.#results!)!;
+    return term.free.size > 1 ? compute : () => known.get(term) ?? known.set(term, compute()).get(term)!;
   }
 }
 

@@ -66,6 +66,8 @@ export interface FileMesh {
   readonly path: string;
   /** Metres in the file's unit of length. */
   readonly scale: number;
+  /** How often its edges are halved, in a study of convergence. */
+  readonly halvings?: number;
 }
 
 export type MeshSpec = (GridMesh | PolygonMesh | FileMesh) & {
@@ -214,12 +216,24 @@ export interface Expectation {
   readonly errors: readonly { text: string; term: Term }[];
 }
 
+export type ParameterType =
+  | { readonly kind: "quantity"; readonly dimension: Dimension | undefined }
+  | { readonly kind: "compound"; readonly items: readonly ParameterType[] }
+  | { readonly kind: "text" | "condition" | "other" };
+
+export interface Parameter {
+  readonly name: string;
+  /** Its value as it was written or set. */
+  readonly text: string;
+  readonly type: ParameterType;
+}
+
 /** After errors a model is partial: it holds what could be understood, so that the compiler can check that too. */
 export interface Model {
   readonly source: Source;
   readonly title: string | undefined;
   readonly unitless: boolean;
-  readonly parameters: readonly { name: string; text: string }[];
+  readonly parameters: readonly Parameter[];
   readonly physics: Physics | undefined;
   readonly mesh: MeshSpec | undefined;
   readonly method: { readonly mass?: "lumped" | "consistent"; readonly dilatation: string };

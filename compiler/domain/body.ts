@@ -18,24 +18,23 @@ import { describePoint, mend } from "../mesh/mend.ts";
 import { bodyOf, cellCount, type Cells, type Group, type Mesh } from "../mesh/mesh.ts";
 import { GeometryError } from "../mesh/outline.ts";
 import { generatePolygon } from "../mesh/polygon.ts";
+import { refine } from "../mesh/refine.ts";
 
 /** The most cells × nodes per cell. Past it, the matrices alone outgrow the 4 GB of a Wasm memory. */
 const MOST_CONNECTIONS = 60_000_000;
 
 function meshOf(spec: MeshSpec, inputs: Inputs, report: Report): Mesh | undefined {
-  if (spec.kind === "grid") {
-    const [cells, most] = [
-      gridCellCount(spec),
-      Math.floor(MOST_CONNECTIONS / ELEMENTS.get(spec.element)!.nodes.length),
-    ];
-    if (cells <= most) return generateGrid(spec);
-    return report.error(
-      "limit",
-      spec.span,
-      `this mesh has ${count(cells, "cell")}`,
-      `use at most ${count(most, "cell")} of this kind`,
-    );
-  }
+  const fits = (cells: number, element: string) => {
+    const most = Math.floor(MOST_CONNECTIONS / ELEMENTS.get(element)!.nodes.length);
+    return cells <= most ||
+      report.error(
+        "limit",
+        spec.span,
+        `this mesh has ${count(cells, "cell")}`,
+        `use at most ${count(most, "cell")} of this kind`,
+      );
+  };
+  if (spec.kind === "grid") return fits(gridCellCount(spec), spec.element) && generateGrid(spec);
   let mesh: Mesh;
   if (spec.kind === "polygon") {
     try {
@@ -52,7 +51,13 @@ function meshOf(spec: MeshSpec, inputs: Inputs, report: Report): Mesh | undefine
   const flaws = mend(mesh);
   flaws.forEach((flaw) => report.add({ ...flaw, code: "mesh", span: spec.span }));
   if (flaws.some((flaw) => flaw.severity === "error")) return undefined;
-  return spec.kind === "file" ? { ...mesh, coordinates: mesh.coordinates.map((x) => x * spec.scale) } : mesh;
+  if (spec.kind !== "file") return mesh;
+  const growth = 2 ** (mesh.dimension * (spec.halvings ?? 0));
+  if (!fits(bodyOf(mesh).reduce((sum, block) => sum + growth * cellCount(block), 0), mesh.blocks[0]!.element.name)) {
+    return undefined;
+  }
+  for (let level = 0; level < (spec.halvings ?? 0); level++) mesh = refine(mesh);
+  return { ...mesh, coordinates: mesh.coordinates.map((x) => x * spec.scale) };
 }
 
 /** 1 for each chosen cell of each block. */

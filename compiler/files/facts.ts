@@ -1,6 +1,7 @@
 /** What `dyn info` tells of a mesh or a record. */
 import { parseUnit, toSi } from "../../language/units/unit.ts";
 import { measures } from "../mesh/geometry.ts";
+import { type Flaw, mend } from "../mesh/mend.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
 import type { RecordFile } from "../tables/records.ts";
 import { ReadError } from "./fault.ts";
@@ -20,6 +21,7 @@ export interface MeshFacts {
   /** The body's length, area or volume, in the file's unit. */
   readonly measure: number;
   readonly groups: readonly GroupFacts[];
+  readonly flaws: readonly Flaw[];
 }
 
 /** Null stands for what the file does not state. */
@@ -70,6 +72,7 @@ export function meshFacts(mesh: Mesh): MeshFacts {
     dimension: mesh.dimension,
     measure: total(sizes.filter((_, b) => dimensions[b] === mesh.dimension).map(total)),
     groups,
+    flaws: mend(mesh),
   };
 }
 

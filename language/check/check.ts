@@ -142,7 +142,7 @@ export function check(source: Source, host: Host, report: Report, options: Check
     source,
     title: titleOf(cx, statements),
     unitless: cx.unitless,
-    parameters: parametersOf(parameters),
+    parameters: parametersOf(cx, parameters),
     physics,
     mesh,
     method: checkMethod(cx, ofMesh("method")[0], physics),

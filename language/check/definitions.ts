@@ -1,7 +1,7 @@
 /** Gathers a model's files, and the names that they define. */
 import type { Report } from "../diagnostics.ts";
 import { type Host, isFault } from "../host.ts";
-import type { Model } from "../model.ts";
+import type { Parameter, ParameterType } from "../model.ts";
 import { headOf, type Source, textOf } from "../source.ts";
 import { parse } from "../syntax/parser.ts";
 import type { Name, Statement } from "../syntax/tree.ts";
@@ -9,7 +9,7 @@ import { suggest } from "../wording.ts";
 import { checkNotReserved, type Definition, type Names } from "./names.ts";
 import { hasDimension } from "./require.ts";
 import { onLine, sortStatements, type Statements } from "./shape.ts";
-import { kindOf, leaves } from "./value.ts";
+import { kindOf, leaves, type Value } from "./value.ts";
 
 const SHARED = ["let", "param", "material"];
 const DEEPEST_USE = 32;
@@ -153,6 +153,16 @@ export function override(names: Names, parameters: readonly Definition[], settin
   };
 }
 
-export function parametersOf(parameters: readonly Definition[]): Model["parameters"] {
-  return parameters.map(({ name, body }) => ({ name: name.name, text: body ? textOf(body.span) : "" }));
+function typeOf(value: Value): ParameterType {
+  if (value.kind === "scalar") return { kind: "quantity", dimension: value.dimension };
+  if (value.kind === "compound") return { kind: "compound", items: value.items.map(typeOf) };
+  return { kind: value.kind === "text" || value.kind === "condition" ? value.kind : "other" };
+}
+
+export function parametersOf(names: Names, parameters: readonly Definition[]): Parameter[] {
+  return parameters.map((own) => ({
+    name: own.name.name,
+    text: own.body ? textOf(own.body.span) : "",
+    type: typeOf(names.force(own)),
+  }));
 }

@@ -50,6 +50,8 @@ export class Names implements Context {
   /** A file could not be read, so an unknown name may well be defined. */
   incomplete = false;
   readonly #values = new Map<Definition, Value>();
+  /** The parts of `expect` lines. Each is shown as well as judged, and one term for both is computed once. */
+  readonly #claimed = new Map<Expression, Value>();
   readonly #active: Definition[] = [];
   #evaluations = 0;
   #depth = 0;
@@ -89,7 +91,11 @@ export class Names implements Context {
         if (name.name === "pi") checkNotReserved(this.report, name);
         return this.#scope(new Map(locals).set(name.name, value), within);
       },
-      metered: (expression, work) => this.#metered(expression, work),
+      metered: (expression, work) => {
+        if (within !== "expect" || locals.size > 0) return this.#metered(expression, work);
+        return this.#claimed.get(expression) ??
+          this.#claimed.set(expression, this.#metered(expression, work)).get(expression)!;
+      },
     };
   }
 

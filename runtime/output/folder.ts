@@ -6,19 +6,23 @@ const encoder = new TextEncoder();
 
 /** A result could not be written. */
 export class OutputError extends Error {
-  constructor(message: string, readonly cure: string) {
+  constructor(message: string, readonly cure: string, readonly code: "output" | "full" = "output") {
     super(message);
   }
 }
 
-function explain(error: unknown, path: string): unknown {
+export function outputError(error: unknown, path: string): unknown {
   if (!(error instanceof Error) || error instanceof OutputError) return error;
   const reason = error.message.replace(/ \(os error \d+\).*/s, "").toLowerCase();
   const isFull = /no space|quota|too large|not enough space/.test(reason);
   const cure = isFull
     ? "free some space and run with `--resume`, or choose another disk with `--out`"
     : "choose a folder that you may write to with `--out`";
-  return new OutputError(`cannot write \`${path}\`: ${isFull ? `the disk is full (${reason})` : reason}`, cure);
+  return new OutputError(
+    `cannot write \`${path}\`: ${isFull ? `the disk is full (${reason})` : reason}`,
+    cure,
+    isFull ? "full" : "output",
+  );
 }
 
 function exists(path: string): boolean {
@@ -54,7 +58,7 @@ export class Folder {
     try {
       return work(path);
     } catch (error) {
-      throw explain(error, path);
+      throw outputError(error, path);
     }
   }
 

@@ -1,0 +1,95 @@
+/** Takes a model as far as it can go without running: check, compile, and prepare. */
+import { compile, type Compiled, type Files, Inputs } from "../compiler/mod.ts";
+import { namesOf } from "../language/catalog/entry.ts";
+import { INTEGRATORS } from "../language/catalog/stepping.ts";
+import {
+  check,
+  type CheckOptions,
+  type Diagnostic,
+  isFault,
+  type Model,
+  Report,
+  type Source,
+  suggest,
+} from "../language/mod.ts";
+import { type Fault, RunError, Simulation } from "../runtime/mod.ts";
+import { DISK } from "./files.ts";
+
+export interface LoadOptions extends CheckOptions {
+  readonly files?: Files;
+  /** Changes the checked model before it is compiled. */
+  readonly adapt?: (model: Model) => Model;
+}
+
+/** A model with no errors. */
+export interface Ready extends Compiled {
+  readonly path: string;
+  readonly options: CheckOptions;
+  readonly model: Model;
+  readonly inputs: Inputs;
+  readonly simulation: Simulation;
+  /** Warnings. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** In seconds. */
+  readonly timings: Readonly<Record<string, number>>;
+}
+
+/** What is wrong with the command line or with a file as a whole, and so has no place in a text. */
+export class UsageError extends Error {
+  constructor(message: string, readonly cure: string, readonly code = "usage") {
+    super(message);
+  }
+}
+
+export function sourceOf(inputs: Inputs, path: string): Source {
+  const source = inputs.source(path);
+  if (isFault(source)) throw new UsageError(source.message, source.cure, source.code);
+  return source;
+}
+
+export function checkIntegrator(word: string): void {
+  const words = namesOf(INTEGRATORS);
+  if (!words.includes(word)) {
+    throw new UsageError(`\`${word}\` is not an integrator`, suggest(word, words), "unknown-word");
+  }
+}
+
+export function diagnosticOf(
+  { sites }: Compiled,
+  model: Model,
+  { site, severity, code, message, cure }: Fault,
+): Diagnostic {
+  return { severity, code, message, cure, span: sites[site ?? -1] ?? (model.mesh ?? model.physics!).span };
+}
+
+/** `ready` is undefined if any diagnostic is an error. Throws a `UsageError` if the model's own file cannot be read. */
+export function load(
+  path: string,
+  options: LoadOptions = {},
+): { diagnostics: Diagnostic[]; model: Model; ready: Ready | undefined } {
+  const [inputs, report, timings] = [new Inputs(options.files ?? DISK), new Report(), {} as Record<string, number>];
+  const timed = <T>(name: string, work: () => T): T => {
+    const [start, result] = [performance.now(), work()];
+    timings[name] = (performance.now() - start) / 1000;
+    return result;
+  };
+  const source = sourceOf(inputs, path);
+  if (options.integrator !== undefined) checkIntegrator(options.integrator);
+  const checked = timed("check", () => check(source, inputs, report, options));
+  const model = options.adapt?.(checked) ?? checked;
+  const compiled = timed("compile", () => compile(model, inputs, report));
+  let simulation: Simulation | undefined;
+  try {
+    simulation = compiled && timed("prepare", () => new Simulation(compiled.plan));
+    simulation?.faults.forEach((fault) => report.add(diagnosticOf(compiled!, model, fault)));
+  } catch (error) {
+    if (!(error instanceof RunError)) throw error;
+    report.add(diagnosticOf(compiled!, model, error));
+  }
+  const { diagnostics } = report;
+  const settings = { set: options.set ?? [], integrator: options.integrator };
+  const ready = simulation && report.errorCount === 0
+    ? { ...compiled!, path, options: settings, model, inputs, simulation, diagnostics, timings }
+    : undefined;
+  return { diagnostics, model, ready };
+}

@@ -1,0 +1,143 @@
+/** The report of one run. */
+import { count, type Model, type ProbeColumn, shown } from "../../language/mod.ts";
+import { ENERGIES, type Run, seconds } from "../../runtime/mod.ts";
+import { ofCell } from "../../runtime/system/cells.ts";
+import type { Ready } from "../load.ts";
+import type { Summary } from "../summary.ts";
+import { type Table, withUnit } from "../table.ts";
+import type { ViewData } from "./data.ts";
+import type { Film } from "./film.ts";
+import { base64, type Chart, htmlOf } from "./html.ts";
+
+/** Rows that all stand at one time are increments, and are plotted by their number. */
+export function timeAxis(
+  model: Model,
+  times: ArrayLike<number>,
+): { x: ArrayLike<number>; xLabel: string; timed: boolean } {
+  const timed = times[times.length - 1]! > times[0]!;
+  return {
+    timed,
+    x: timed ? times : Array.from(times, (_, i) => i),
+    xLabel: !timed ? "increment" : model.unitless ? "t" : "t [s]",
+  };
+}
+
+export function labelOf({ name, display }: Pick<ProbeColumn, "name" | "display">): string {
+  return `${name} [${display.label}]`;
+}
+
+export function factsOf({ plan }: Ready, { unknowns, cells, stages }: Summary): string[] {
+  const parts = stages.map(({ name, analysis, steps, step, integrator, solver }) => {
+    const work = analysis === "time"
+      ? `${count(steps, "step")} of ${seconds(plan, step!)} by ${integrator}`
+      : analysis === "static"
+      ? `static, ${count(steps, "increment")}`
+      : "modes";
+    return `${name === null ? "" : `${name}: `}${work}${solver && solver !== "diagonal" ? ` (${solver})` : ""}`;
+  });
+  return [count(unknowns, "unknown") + (cells > 0 ? ` on ${count(cells, "cell")}` : ""), ...parts];
+}
+
+export function tablesOf({ model }: Ready, { probes, frequencies, expectations }: Summary): Table[] {
+  const [time, rate] = model.unitless ? ["1", "1"] : ["s", "Hz"];
+  return [{
+    title: "Probes",
+    head: ["probe", "peak", "at", "final"],
+    rows: Object.entries(probes).map((
+      [name, { unit, peak, peakTime, final }],
+    ) => [name, withUnit(peak, unit), withUnit(peakTime, time), withUnit(final, unit)]),
+  }, {
+    title: "Modes",
+    head: ["mode", "frequency", "period"],
+    rows: frequencies.map((
+      frequency,
+      i,
+    ) => [String(i + 1), withUnit(frequency, rate, 6), frequency > 0 ? withUnit(1 / frequency, time, 6) : "rigid"]),
+  }, {
+    title: "Expectations",
+    head: ["result", "line", "expect", "found"],
+    rows: expectations.map((
+      { passed, line, text, values },
+    ) => [
+      passed ? "passed" : "failed",
+      String(line),
+      text,
+      values.map(({ value, unit }) => withUnit(value, unit, 6)).join(", "),
+    ]),
+  }];
+}
+
+function viewOf({ plan, model, regions, simulation }: Ready, summary: Summary, film: Film, notes: string[]): ViewData {
+  const { vertices, triangles, edges, blocks, cells, thinned } = film.surface;
+  if (thinned) notes.push(`Thinned: the picture merges near nodes into ${count(edges.length, "triangle")}.`);
+  const each = (valueOf: (block: number, cell: number) => number) =>
+    new Float32Array(edges.length).map((_, i) => valueOf(blocks[i]!, cells[i]!));
+  const indices = each((block, cell) => ofCell(regions[block]!, cell));
+  const used = [...new Set(indices)].sort((a, b) => a - b);
+  const names = used.map((index) => model.regions[index]?.name ?? model.soleMaterial!.name);
+  const layers: ViewData["layers"][number][] = [{
+    name: "region",
+    names,
+    values: base64(indices.map((index) => used.indexOf(index))),
+  }];
+  const { stage, step } = simulation.schedule.findLast((own) => own.stage.analysis.kind === "time") ?? {};
+  if (stage) {
+    const frequencies = simulation.cells.frequencies(stage.mass);
+    const rhoB0 = each((block, cell) => ofCell(plan.blocks[block]!.rhoB0, cell)).map((own) =>
+      Number.isNaN(own) ? stage.integrator.settings.rho_b0 ?? 1 : own
+    );
+    layers.push({ name: "ρ_b⁰", values: base64(rhoB0) }, {
+      name: "Ω = ω Δt",
+      values: base64(each((block, cell) => frequencies[block]![cell]! * step!)),
+    });
+  }
+  return {
+    dimension: plan.dimension,
+    vertices: base64(vertices),
+    triangles: base64(triangles),
+    edges: base64(edges),
+    layers,
+    reels: film.reels(summary.frequencies, notes),
+  };
+}
+
+export function runReport(ready: Ready, run: Run, summary: Summary, film: Film): string {
+  const { model } = ready;
+  const { times, energies: [ledgerTimes, ...energies] } = run.recorder;
+  const [axis, ledgerAxis, { histories }] = [timeAxis(model, times), timeAxis(model, ledgerTimes!), run];
+  const charts = model.probes.flatMap(({ name, columns }) =>
+    [...Map.groupBy(columns, (column) => column.display.label).values()].map((own): Chart => {
+      const series = own.map((column) => ({
+        label: column.name,
+        x: axis.x,
+        y: histories.get(column.name)!.map((value) => shown(value, column.display)),
+      }));
+      return { title: name, xLabel: axis.xLabel, timed: axis.timed, yLabel: labelOf({ ...own[0]!, name }), series };
+    })
+  );
+  const series = ENERGIES.map((label, i) => ({ label, x: ledgerAxis.x, y: energies[i]! }));
+  charts.push({
+    title: "Energy ledger",
+    xLabel: ledgerAxis.xLabel,
+    yLabel: model.unitless ? "energy" : "energy [J]",
+    series,
+  });
+  const notes = summary.diagnostics.map(({ severity, line, message, cure }) =>
+    `${severity}, line ${line}: ${message}; ${cure}`
+  ).slice(-40);
+  const set = ready.options.set!.length > 0 ? [`set ${ready.options.set!.join(", ")}`] : [];
+  return htmlOf({
+    title: model.title ?? ready.path,
+    facts: [
+      summary.status,
+      ...set,
+      ...factsOf(ready, summary),
+      `${summary.timings.total!.toPrecision(2)} s with dyn ${summary.version}`,
+    ],
+    view: ready.plan.lumped ? undefined : viewOf(ready, summary, film, notes),
+    notes,
+    charts: times.length > 1 ? charts : [],
+    tables: tablesOf(ready, summary),
+    source: model.source.text,
+  });
+}

@@ -1,0 +1,126 @@
+/** The `dyn` command. Each command's code is loaded only when it runs. */
+import { type Command, CommanderError, InvalidArgumentError, Option, program } from "commander";
+import { VERSION } from "../api/version.ts";
+import { type Status, warn } from "./terminal.ts";
+
+function atLeast(least: number, whole = true): (text: string) => number {
+  return (text) => {
+    if (Number(text) >= least && text.trim() !== "" && (!whole || Number.isInteger(Number(text)))) return Number(text);
+    throw new InvalidArgumentError(`Give a ${whole ? "whole " : ""}number of at least ${least}.`);
+  };
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function finish(status: Status): void {
+  Deno.exitCode = status;
+}
+
+function onModel(name: string, description: string, argument = "<model>"): Command {
+  return program.command(name).description(description).argument(argument, "a .dyn file")
+    .option("--set <name=value>", "change a param, as in 'c=40 m/s'; may be repeated", collect);
+}
+
+function withIntegrator(command: Command): Command {
+  return command.option("--integrator <kind>", "use this integrator in place of the model's");
+}
+
+function withResults(command: Command): Command {
+  return command.option("--out <folder>", "where results go; NAME.out beside the model by default").option(
+    "--quiet",
+    "print only what goes wrong",
+  );
+}
+
+const VARY = [
+  "--vary <name=a,b>",
+  "the values of a param, as in 'c=10 m/s,20 m/s'; repeat it for a grid",
+  collect,
+] as const;
+
+// Colours would need leave to read the environment.
+program.name("dyn").description("Checks, compiles and runs .dyn models of waves, structures and soils.").version(
+  VERSION,
+)
+  .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false }).exitOverride()
+  .addHelpText(
+    "after",
+    "\nExit status: 0 done, 1 the run or an expect failed, 2 the model, an input or the command line is wrong.",
+  );
+
+withResults(withIntegrator(onModel("run", "run a model")))
+  .option("--resume", "go on from the last checkpoint")
+  .option("--checkpoint-every <seconds>", "the time between checkpoints (default: 60)", atLeast(0, false))
+  .action(async (path, options) => finish(await (await import("./run.ts")).run(path, options)));
+
+withIntegrator(onModel("check", "report every error and warning, without running")).option(
+  "--json",
+  "print them as JSON",
+)
+  .action(async (path, options) => finish((await import("./run.ts")).check(path, options)));
+
+program.command("verify").description("run models and tally their expect lines").argument(
+  "<paths...>",
+  "models, or folders of them",
+)
+  .action(async (paths) => finish((await import("./verify.ts")).verify(paths)));
+
+withResults(onModel("compare", "run a model under several integrators"))
+  .option("--integrators <a,b>", "which ones; by default the five of Soares (2023)").option(...VARY)
+  .action(async (path, options) => finish((await import("./studies.ts")).compare(path, options)));
+
+withResults(withIntegrator(onModel("sweep", "run a model over a grid of values"))).requiredOption(...VARY)
+  .option("--shard <i/n>", "run only the i-th of n parts, counting from 1")
+  .option("--threads <count>", "cases at a time; one for each core by default", atLeast(1))
+  .action(async (path, options) => finish(await (await import("./studies.ts")).sweep(path, options)));
+
+withResults(withIntegrator(onModel("converge", "halve the cells and the step, and estimate the order and the error")))
+  .option("--levels <count>", "how many runs", atLeast(3), 3)
+  .addOption(new Option("--only <what>", "halve only one of the two").choices(["space", "time"]))
+  .action(async (path, options) => finish((await import("./studies.ts")).converge(path, options)));
+
+program.command("info").description("describe a mesh or a record").argument("<file>").option(
+  "--json",
+  "print it as JSON",
+)
+  .action(async (path, options) => finish((await import("./inspect.ts")).info(path, options)));
+
+withIntegrator(onModel("explain", "print the compiled plan")).option("--wat", "print the kernels as WebAssembly text")
+  .action(async (path, options) => finish(await (await import("./inspect.ts")).explain(path, options)));
+
+withIntegrator(onModel("spec", "write a methods section for a paper", "[model]"))
+  .addOption(
+    new Option("--format <format>", "markdown by default; listings is the LaTeX style alone").choices([
+      "markdown",
+      "latex",
+      "bibtex",
+      "listings",
+    ]),
+  )
+  .option("--latex", "the same as --format latex").option("--out <file>", "write a new file instead of printing")
+  .action(async (path, options) => finish((await import("./publish.ts")).spec(path, options)));
+
+program.command("bind").description("write a typed TypeScript module for a model").argument("<model>", "a .dyn file")
+  .option("--out <file>", "NAME.ts beside the model by default")
+  .action(async (path, options) => finish(await (await import("./publish.ts")).bind(path, options)));
+
+program.command("new").description("print a commented starting model, or write it to a file")
+  .argument("[physics]", "wave (the default), solid or lumped").argument("[file]", "a new .dyn file")
+  .action(async (physics, path) => finish((await import("./publish.ts")).create(physics, path)));
+
+try {
+  await program.parseAsync(Deno.args, { from: "user" });
+} catch (error) {
+  const { message, cure, code = "output" } = error as Error & { cure?: string; code?: string };
+  if (error instanceof CommanderError) finish(error.exitCode === 0 ? 0 : 2);
+  else {
+    warn(
+      cure
+        ? `error[${code}]: ${message}\n  ${cure}`
+        : `error[internal]: ${message}\n  this is a fault in dyn: please report it, with the model`,
+    );
+    finish(cure && code !== "full" ? 2 : 1);
+  }
+}

@@ -1,0 +1,76 @@
+/** `dyn run` and `dyn check`. */
+import { execute } from "../api/execute.ts";
+import { diagnosticOf, load } from "../api/load.ts";
+import { factsOf, tablesOf } from "../api/report/run.ts";
+import { folderOf } from "../api/results.ts";
+import { messageOf } from "../api/summary.ts";
+import { type CheckOptions, count, render } from "../language/mod.ts";
+import { seconds } from "../runtime/mod.ts";
+import { readyModel } from "./model.ts";
+import { ProgressBar, say, sayTables, type Status, warn } from "./terminal.ts";
+
+export interface RunOptions extends CheckOptions {
+  readonly out?: string;
+  readonly resume?: boolean;
+  readonly checkpointEvery?: number;
+  readonly quiet?: boolean;
+}
+
+const SIGNALS: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
+
+export async function run(path: string, options: RunOptions): Promise<Status> {
+  const ready = readyModel(path, options);
+  if (!ready) return 2;
+  const { out = folderOf(path), resume, checkpointEvery, quiet } = options;
+  const [bar, stop] = [
+    quiet ? undefined : new ProgressBar(ready.plan.stages.map(({ name }) => name)),
+    new AbortController(),
+  ];
+  const interrupt = () => stop.abort();
+  SIGNALS.forEach((signal) => Deno.addSignalListener(signal, interrupt));
+  const { run, summary, resumed } = await execute(ready, {
+    out,
+    resume,
+    checkpointEvery,
+    signal: stop.signal,
+    onProgress: bar?.show.bind(bar),
+  }).finally(() => {
+    SIGNALS.forEach((signal) => Deno.removeSignalListener(signal, interrupt));
+    bar?.clear();
+  });
+
+  if (resume && !resumed) warn(`note: \`${out}\` held no checkpoint, so the run started from the beginning`);
+  const tables = tablesOf(ready, summary);
+  if (!quiet) {
+    say([ready.model.title ?? path, ...factsOf(ready, summary).map((fact) => `  ${fact}`)].join("\n"));
+    sayTables(tables);
+    say(`\nResults are in ${out} (${summary.timings.total!.toFixed(2)} s). Open report.html there.`);
+  }
+  for (const { line, text, values } of summary.expectations.filter(({ passed }) => !passed)) {
+    warn(
+      `${path}:${line}: failed: expect ${text}${
+        quiet ? ` (found ${values.map(({ value }) => value).join(", ")})` : ""
+      }`,
+    );
+  }
+  if (run.failure) {
+    warn(`${render(diagnosticOf(ready, ready.model, run.failure))}\n\nThe history so far is kept in ${out}.`);
+  }
+  if (summary.status === "interrupted") {
+    warn(`Interrupted at t = ${seconds(ready.plan, run.recorder.times.at(-1) ?? 0)}. Add \`--resume\` to go on.`);
+  }
+  return summary.status === "passed" ? 0 : 1;
+}
+
+export function check(path: string, options: CheckOptions & { json?: boolean }): Status {
+  if (options.json) {
+    const { diagnostics, ready } = load(path, options);
+    say(JSON.stringify(diagnostics.map(messageOf), null, 2));
+    return ready ? 0 : 2;
+  }
+  const ready = readyModel(path, options);
+  if (ready) {
+    say(`${path}: no errors${ready.diagnostics.length > 0 ? `, ${count(ready.diagnostics.length, "warning")}` : ""}`);
+  }
+  return ready ? 0 : 2;
+}

@@ -1,0 +1,69 @@
+/** The sources that the catalog cites. */
+
+export interface Reference {
+  readonly key: string;
+  /** As a sentence names it. */
+  readonly short: string;
+  readonly author: string;
+  readonly title: string;
+  readonly journal: string;
+  readonly year: number;
+  readonly volume?: number;
+  readonly pages?: string;
+}
+
+function article(
+  authors: string[],
+  year: number,
+  title: string,
+  journal: string,
+  volume?: number,
+  pages?: string,
+): Reference {
+  const names = authors.map((author) => author.split(",")[0]!);
+  const short = `${names.length > 1 ? `${names.slice(0, -1).join(", ")} and ` : ""}${names.at(-1)} (${year})`;
+  return {
+    key: names[0]!.toLowerCase() + year,
+    short,
+    author: authors.join(" and "),
+    title,
+    journal,
+    year,
+    volume,
+    pages,
+  };
+}
+
+const ASCE = "Journal of the Engineering Mechanics Division, ASCE";
+const EESD = "Earthquake Engineering and Structural Dynamics";
+
+// deno-fmt-ignore
+export const REFERENCES: readonly Reference[] = [
+  article(["Soares, Jr., D."], 2023, "A material/element-defined time integration procedure for dynamic analysis",
+    "Engineering with Computers"),
+  article(["Newmark, N. M."], 1959, "A method of computation for structural dynamics", ASCE, 85, "67--94"),
+  article(["Hilber, H. M.", "Hughes, T. J. R.", "Taylor, R. L."], 1977,
+    "Improved numerical dissipation for time integration algorithms in structural dynamics", EESD, 5, "283--292"),
+  article(["Chung, J.", "Hulbert, G. M."], 1993,
+    "A time integration algorithm for structural dynamics with improved numerical dissipation: the generalized-alpha method",
+    "Journal of Applied Mechanics", 60, "371--375"),
+  article(["Bathe, K. J."], 2007,
+    "Conserving energy and momentum in nonlinear dynamics: a simple implicit time integration scheme",
+    "Computers and Structures", 85, "437--445"),
+  article(["Noh, G.", "Bathe, K. J."], 2013, "An explicit time integration scheme for the analysis of wave propagations",
+    "Computers and Structures", 129, "178--193"),
+  article(["Lysmer, J.", "Kuhlemeyer, R. L."], 1969, "Finite dynamic model for infinite media", ASCE, 95, "859--877"),
+  article(["Joyner, W. B.", "Chen, A. T. F."], 1975, "Calculation of nonlinear ground response in earthquakes",
+    "Bulletin of the Seismological Society of America", 65, "1315--1336"),
+  article(["Ruppert, J."], 1995, "A Delaunay refinement algorithm for quality 2-dimensional mesh generation",
+    "Journal of Algorithms", 18, "548--585"),
+  article(["Hinton, E.", "Rock, T.", "Zienkiewicz, O. C."], 1976,
+    "A note on mass lumping and related processes in the finite element method", EESD, 4, "245--249"),
+  article(["Hughes, T. J. R."], 1980, "Generalization of selective integration procedures to anisotropic and nonlinear media",
+    "International Journal for Numerical Methods in Engineering", 15, "1413--1418"),
+];
+
+/** The references that a `citation` names. */
+export function referencesIn(citation: string | undefined): Reference[] {
+  return REFERENCES.filter(({ short }) => citation?.split("; ").includes(short));
+}
