@@ -24,15 +24,15 @@ export interface ExecuteOptions {
   /** Stops the run at its next pause, after a checkpoint. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Seconds between pauses; 0.05 by default. */
+  readonly progressEvery?: number;
 }
-
-const PAUSE_MS = 50;
 
 export async function execute(
   ready: Ready,
   options: ExecuteOptions = {},
 ): Promise<{ run: Run; summary: Summary; resumed: boolean }> {
-  const { out, resume = false, checkpointEvery = 60, signal, onProgress } = options;
+  const { out, resume = false, checkpointEvery = 60, progressEvery = 0.05, signal, onProgress } = options;
   const files = out === undefined ? undefined : new (await import("./results.ts")).ResultFiles(ready, out, resume);
   try {
     const { schedule } = ready.simulation;
@@ -52,7 +52,7 @@ export async function execute(
     while (!interrupted && run.advance()) {
       const now = performance.now();
       if (now - saved >= 1000 * checkpointEvery && files?.saveCheckpoint(run)) saved = performance.now();
-      if (now - paused < PAUSE_MS) continue;
+      if (now - paused < 1000 * progressEvery) continue;
       files?.flush();
       tell();
       if (signal) await new Promise((resolve) => setTimeout(resolve));

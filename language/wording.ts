@@ -33,7 +33,7 @@ export function suggest(word: string, candidates: Iterable<string>, otherwise?: 
 
 /** "1 cell", "3 cells". */
 export function count(n: number, noun: string): string {
-  return `${n.toLocaleString("en-US")} ${noun}${n === 1 ? "" : "s"}`;
+  return `${String(n).replace(/(?<=\d)(?=(?:\d{3})+$)/g, ",")} ${noun}${n === 1 ? "" : "s"}`;
 }
 
 /** A number to a few significant digits, without trailing zeros. */

@@ -54,7 +54,7 @@ export interface Algebra {
   /** Subtracts from panel `target` what rows `from` to `to` of panel `source` give it. `local` maps its rows. */
   update_panel(source: Address, from: number, to: number, target: Address, local: Address, pivots: Address): void;
   factor_panel(panel: Address, pivots: Address): void;
-  /** Solves LDLᵀx = b in place. `order` gives the unknown in each column, and `work` has room for a vector. */
+  /** Solves LDLᵀx = b in place. `order` gives the unknown in each column, and `work` has room for size + 1 reals. */
   substitute(
     panels: Address,
     count: number,

@@ -1,9 +1,9 @@
 /**
  * The kernels of a supernodal LDLᵀ factor. A panel holds up to `WIDEST_PANEL` columns of L, by rows: first the
- * rows of its own columns, with zeros on and above the diagonal, then the rows below.
+ * inverse of its own unit triangle, so that no row of a solve waits for another, and then the rows below.
  */
 import { PANEL, WIDEST_PANEL } from "../../runtime/plan.ts";
-import { at, type Expr, type Kernel, load, type Local } from "../kernel/code.ts";
+import { at, type Expr, type Kernel, lift, load, type Local, type Operand, total } from "../kernel/code.ts";
 import type { Module } from "../kernel/module.ts";
 import { flush, lanesTotal } from "./vectors.ts";
 
@@ -104,11 +104,41 @@ function factor(module: Module): void {
         k.store(i.mul(8), k.let(1, "f64").div(pivot), inverses);
       });
     });
+    // Row i of the inverse is eᵢ − Σ Lᵢⱼ times its row j.
+    k.for(0, p.width, (i) => {
+      const row = k.let(p.row(i));
+      k.for(0, i, (j) => {
+        const [other, factor] = [k.let(p.row(j)), k.let(load("f64", at(row, j)).op("neg"))];
+        k.store(at(row, j), lift(0, "f64"));
+        k.for(
+          0,
+          j.add(1).mul(8),
+          (offset) =>
+            k.store(
+              row.add(offset),
+              flush(load("pair", other.add(offset)).mul(factor).add(load("pair", row.add(offset)))),
+            ),
+          16,
+        );
+      });
+      k.store(at(row, i), lift(1, "f64"));
+    });
   });
 }
 
+/** Runs `body` on the rows from `from` to `to`, four at a time and then singly. */
+function inTiles(k: Kernel, from: Operand, to: Expr, body: (rows: Expr[]) => void): void {
+  const i = k.let(from);
+  for (const size of [4, 1]) {
+    k.while(i.add(size - 1).lt(to), () => {
+      body(Array.from({ length: size }, (_, a) => i.add(a)));
+      k.bump(i, size);
+    });
+  }
+}
+
 function substitute(module: Module): void {
-  const own = module.reserve(8 * WIDEST_PANEL);
+  const [given, solved] = [module.reserve(8 * WIDEST_PANEL), module.reserve(8 * WIDEST_PANEL)];
   const parameters = {
     panels: "i32",
     count: "i32",
@@ -120,38 +150,74 @@ function substitute(module: Module): void {
   } as const;
   module.define("substitute", parameters, (k, { panels, count, pivots, order, size, x, work }) => {
     const unknown = (i: Expr) => at(x, load("i32", at(order, i, 4)));
+    type Panel = ReturnType<typeof panelAt>;
+    const products = (p: Panel, indices: Expr[], vector: Operand) => {
+      const [rows, sums] = [indices.map((i) => k.let(p.row(i))), indices.map(() => k.let(0, "pair"))];
+      k.for(0, p.rowBytes, (offset) => {
+        const factor = k.let(load("pair", offset.add(vector)));
+        rows.forEach((row, a) => k.bump(sums[a]!, load("pair", row.add(offset)).mul(factor)));
+      }, 16);
+      return sums.map(lanesTotal);
+    };
+    const addRows = (p: Panel, indices: Expr[], out: number, factorOf: (i: Expr) => Expr) => {
+      const [rows, factors] = [indices.map((i) => k.let(p.row(i))), indices.map((i) => k.let(factorOf(i), "pair"))];
+      k.for(
+        0,
+        p.rowBytes,
+        (offset) =>
+          k.accumulate(offset, total(rows.map((row, a) => load("pair", row.add(offset)).mul(factors[a]!))), out),
+        16,
+      );
+    };
+
+    // A panel of odd width reads one value past its own, and multiplies it by zero.
+    k.store(at(work, size), k.let(0, "f64"));
     k.for(0, size, (i) => k.store(at(work, i), load("f64", unknown(i))));
     k.for(0, count, (n) => {
       const p = panelAt(k, at(panels, n, 4 * PANEL.size));
-      k.for(0, p.height, (i) => {
-        const entry = k.let(at(work, p.index(i)));
-        const isOwn = k.let(i.lt(p.width));
-        const value = k.let(
-          flush(load("f64", entry).sub(dot(k, isOwn.choose(i.mul(8), p.rowBytes), k.let(p.row(i)), own))),
-        );
-        k.store(entry, value);
-        k.if(isOwn, () => k.store(i.mul(8), value, own));
-      });
+      const own = k.let(at(work, p.first));
+      inTiles(
+        k,
+        0,
+        p.width,
+        (rows) => products(p, rows, own).forEach((value, a) => k.store(at(solved, rows[a]!), flush(value))),
+      );
+      inTiles(
+        k,
+        p.width,
+        p.height,
+        (rows) =>
+          products(p, rows, solved).forEach((value, a) =>
+            k.accumulate(k.let(at(work, p.index(rows[a]!))), value.op("neg"))
+          ),
+      );
+      k.for(
+        0,
+        p.width,
+        (i) => k.store(at(own, i), load("f64", at(solved, i)).div(load("f64", at(pivots, p.first.add(i))))),
+      );
     });
     k.for(0, count, (n) => {
       const p = panelAt(k, at(panels, count.sub(n).sub(1), 4 * PANEL.size));
-      k.for(0, p.rowBytes, (offset) => k.store(offset, k.let(0, "pair"), own), 16);
-      k.for(0, p.height, (up) => {
-        const i = k.let(p.height.sub(up).sub(1));
-        const [index, row, bytes] = [k.let(p.index(i)), k.let(p.row(i)), k.let(p.rowBytes)];
-        const value = k.let(load("f64", at(work, index)));
-        k.if(i.lt(p.width), () => {
-          k.set(bytes, i.mul(8));
-          k.set(value, flush(value.div(load("f64", at(pivots, index))).sub(load("f64", bytes, own))));
-          k.store(at(work, index), value);
-        });
-        const factor = k.let(value, "pair");
-        k.for(0, bytes, (offset) => k.accumulate(offset, load("pair", row.add(offset)).mul(factor), own), 16);
-      });
+      const own = k.let(at(work, p.first));
+      k.for(
+        0,
+        p.rowBytes,
+        (offset) => [given, solved].forEach((buffer) => k.store(offset, lift(0, "pair"), buffer)),
+        16,
+      );
+      inTiles(k, p.width, p.height, (rows) => addRows(p, rows, given, (i) => load("splat", at(work, p.index(i)))));
+      inTiles(
+        k,
+        0,
+        p.width,
+        (rows) => addRows(p, rows, solved, (i) => flush(load("f64", at(own, i)).sub(load("f64", at(given, i))))),
+      );
+      k.for(0, p.width, (i) => k.store(at(own, i), flush(load("f64", at(solved, i)))));
     });
     k.for(0, size, (i) => k.store(unknown(i), load("f64", at(work, i))));
-    // A lane that is multiplied by zero must not keep an infinity from a failed solve.
-    k.clear(own, 8 * WIDEST_PANEL);
+    // The same lane must not keep an infinity from a failed solve.
+    k.clear(solved, 8 * WIDEST_PANEL);
   });
 }
 

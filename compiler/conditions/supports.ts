@@ -161,10 +161,10 @@ export class Conflicts {
           const what = build.places
             ? `the node at ${build.places.body.describe([...build.coordinates.subarray(3 * node, 3 * node + 3)])}`
             : "an unknown";
-          const other = a.span === b.span ? "it holds its periodic partner" : `line ${locate(a.span).line} holds it`;
+          const other = a.span === b.span ? "through its periodic partner" : `on line ${locate(a.span).line}`;
           const cure =
             "leave the shared nodes out of one of them with `where`; to replace a support in a later stage, give both one label";
-          build.report.error("conflict", b.span, `this holds ${what} ${second}, but ${other} ${first}`, cure);
+          build.report.error("conflict", b.span, `${what} is held ${second} here, but ${first} ${other}`, cure);
           break;
         }
         earlier.push([b, node]);

@@ -22,11 +22,11 @@ export function decodeText(bytes: Uint8Array): string {
       "save it as plain text or CSV, in UTF-8",
     );
   }
-  try {
-    return new TextDecoder(utf16 ?? "utf-8", { fatal: !utf16 }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
+  const text = new TextDecoder(utf16 ?? "utf-8").decode(bytes);
+  // A stray byte does not make a file of good UTF-8 a legacy one.
+  const isLegacy = !utf16 && text.includes("\ufffd") &&
+    2 * text.split("\ufffd").length - 2 > text.match(/[^\0-\x7f]/g)!.length;
+  return isLegacy ? new TextDecoder("windows-1252").decode(bytes) : text;
 }
 
 export function linesOf(text: string): string[] {

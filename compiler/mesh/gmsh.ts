@@ -6,7 +6,7 @@ import { Scanner } from "./gmsh_scanner.ts";
 import { Collector, keyOf, type Mesh, Numbering } from "./mesh.ts";
 
 // deno-fmt-ignore
-const TYPES: Readonly<Record<number, string>> = {
+export const TYPES: Readonly<Record<number, string>> = {
   1: "line2", 2: "tri3", 3: "quad4", 4: "tet4", 5: "hex8", 6: "wedge6", 7: "pyramid5", 8: "line3", 9: "tri6", 10: "quad9",
   11: "tet10", 12: "hex27", 13: "wedge18", 14: "pyramid14", 15: "point", 16: "quad8", 17: "hex20", 18: "wedge15",
   19: "pyramid13", 20: "tri9", 21: "tri10", 22: "tri12", 23: "tri15", 24: "tri15", 25: "tri21", 26: "line4", 27: "line5",
@@ -14,7 +14,7 @@ const TYPES: Readonly<Record<number, string>> = {
 };
 
 /** Which of Gmsh's nodes stands at each place of ours, where the orders differ. */
-const ORDERS: Readonly<Record<string, readonly number[]>> = {
+export const ORDERS: Readonly<Record<string, readonly number[]>> = {
   tet10: [...range(8), 9, 8],
   hex20: [...range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15],
 };

@@ -31,7 +31,8 @@ function notNumbers({ fields, line }: Row): ReadError {
 function isSpoilt({ fields }: Row, width: number): boolean {
   const numbers = fields.filter((field) => !Number.isNaN(valueOf(field))).length;
   return fields.length <= width &&
-    (GAP.test(fields[0]!) || /^[+\-−]?[\d.,]*\d\S*$/.test(fields[0]!) || (fields[0] === "" && numbers > 0));
+    (GAP.test(fields[0]!) || /^[+\-−]?[\d.,]*\d\S*$/.test(fields[0]!) ||
+      (numbers > 0 && numbers === width - 1 && /(?:^|\d)$/.test(fields[0]!)));
 }
 
 function headingsOf(above: readonly string[], separator: Separator, width: number): Heading[] | undefined {
@@ -65,7 +66,8 @@ function checkCount(stated: number | undefined, found: number, lastLine: number)
 }
 
 export function readRecords(text: string): RecordFile {
-  const raw = linesOf(text);
+  // East Asian keyboards give full-width digits and brackets.
+  const raw = linesOf(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")));
   const start = preambleOf(raw.slice(0, 64)).countLine + 1;
   const lines = raw.map((line, i) =>
     i < start ? "" : GAP.test(line) ? line : line.replace(COMMENT, "").replace("\x1a", "")
@@ -125,6 +127,9 @@ export function readRecords(text: string): RecordFile {
       values.length > (preamble.count ?? Infinity) && values.length < preamble.count! + width && values.at(-1) === 0
     ) values.pop();
     checkCount(preamble.count, values.length, rows.at(-1)!.line);
+    if (width === 1 && isTime(headingOf(above.findLast((line) => line.trim())?.split(/[,;\t]/)[0] ?? ""))) {
+      throw new ReadError(rows[0]!.line, "there are only times", "add a column of values");
+    }
     const own = width === 1 ? headings?.[0] : undefined;
     const { label, unit } = own?.label && isUnit(own.label) ? own : preamble;
     const column = { name: own?.name, label, unit, values: Float64Array.from(values) };

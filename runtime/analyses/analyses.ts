@@ -1,4 +1,5 @@
 /** What a stage does: steps through time, finds an equilibrium, or finds the natural modes. Each pauses as it goes. */
+import { RunError } from "../fault.ts";
 import type { Stepping } from "../integrators/integrator.ts";
 import { INTEGRATORS } from "../integrators/mod.ts";
 import { lowestModes } from "../solvers/eigen.ts";
@@ -60,7 +61,11 @@ export function* stepThroughTime(
       recorder.check(system, time);
       if (recorder.times.length === 0) recorder.record(system, { time, step });
     }
-    const { advance, solver, guesses = [] } = integrator.start({ ...run, state, settings: stage.integrator.settings });
+    const { advance, solver, guesses = [], mayGrow } = integrator.start({
+      ...run,
+      state,
+      settings: stage.integrator.settings,
+    });
     resume?.restore(guesses);
     yield { done: n, solver };
     for (
@@ -81,10 +86,14 @@ export function* stepThroughTime(
         work,
       );
       recorder.record(system, { time, step, last: n === steps, sampled });
+      if (mayGrow && sampled) recorder.checkGrowth(time);
       yield { done: n, solver, guesses };
     }
   }
 }
+
+/** A second pass that changes an equilibrium by this share shows that it cannot be trusted. */
+const UNSETTLED = 1e-3;
 
 /** Without a duration, the increments divide the way from the state at the start to the equilibrium. */
 export function* findEquilibrium(run: StageRun): Generator<Pause> {
@@ -120,6 +129,16 @@ export function* findEquilibrium(run: StageRun): Generator<Pause> {
         change.values.fill(0);
         solver!.solve(change, system.unbalanced(right, loads.at(time), goal, v), false);
         space.combine(goal, 1, goal, 1, change);
+      }
+      const [error, size, before] = [change, goal, u].map(({ address }) => space.algebra.largest(space.bytes, address));
+      if (error! > UNSETTLED * Math.max(size!, before!)) {
+        const cure =
+          "the body is too slender, or its stiffnesses too far apart, for 64-bit numbers: use fewer cells, or milder contrasts";
+        throw new RunError(
+          "solver",
+          `rounding leaves this equilibrium uncertain by ${(100 * error! / size!).toPrecision(2)} %`,
+          cure,
+        );
       }
     }
     const share = step > 0 ? 1 : n / steps;

@@ -20,6 +20,8 @@ export interface Listener {
 
 /** Nothing physical is this large, and its square is still finite. */
 const RUNAWAY = 1e100;
+/** The strain energy of a sound run stays below this many times the input. */
+const GROWTH = 10;
 
 export interface Row {
   readonly time: number;
@@ -80,6 +82,15 @@ export class Recorder {
       ? "this stops being finite: look for a division by zero, a root of a negative number, or growth without bound"
       : "check the size of the loads and initial values";
     throw new RunError("blow-up", message, cure, cause?.site);
+  }
+
+  /** Throws if the body holds far more energy than has ever gone into it. */
+  checkGrowth(time: number): void {
+    const { space: { plan }, state: { v: { values } }, energies: [, , strains, inputs] } = this;
+    if (!(strains!.at(-1)! > GROWTH * inputs!.reduce((a, b) => Math.max(a, b), 1e-200))) return;
+    const worst = values.reduce((best, value, i) => Math.abs(value) > Math.abs(values[best]!) ? i : best, 0);
+    const message = `the run gains energy from nowhere at t = ${seconds(plan, time, 6)}, in ${placeOf(plan, worst)}`;
+    throw new RunError("blow-up", message, "set `rho_b0 = 1` there, even out the cells, or use `integrator bathe`");
   }
 
   record(system: System, { time, step, last, force, sampled = true, unsaved }: Row): void {

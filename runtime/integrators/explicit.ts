@@ -24,7 +24,7 @@ const Q0 = 1 / 2 - Q1 - Q2;
 
 /** Noh and Bathe (2013), with their s = −1 for the damping force. */
 export const nohBathe: Integrator = {
-  limits: () => ({ frequency: 3.745, damping: 2 }),
+  limits: () => ({ frequency: 3.745, damping: 1.8 }),
   start(setup) {
     const { system: { space, loads, supports }, state: { u, v, a }, step: dt } = setup;
     const [first, second, stage] = [P * dt, (1 - P) * dt, stageOf(setup)];

@@ -22,6 +22,8 @@ export interface Stepper {
   readonly solver?: Solver;
   /** Its own vectors that a solve starts from. They steer the last bits of the result, so a checkpoint keeps them. */
   readonly guesses?: readonly Vector[];
+  /** Its stability rests on tests and not on a proof, so the run watches its energy. */
+  readonly mayGrow?: boolean;
 }
 
 export interface Integrator {

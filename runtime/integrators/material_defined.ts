@@ -1,59 +1,95 @@
 /** The material-defined integrator of Soares (2023). Equation numbers are the paper's. */
-import { ofCell, type Weights } from "../system/cells.ts";
+import type { Vector } from "../system/space.ts";
+import { type CellParameters, cellParameters } from "./cell_parameters.ts";
 import type { Integrator, Setup } from "./integrator.ts";
 
-/** The three parameters of a cell, from Ω = ωΔt of its highest mode, that mode's damping ratio ξ, and ρ_b⁰: (6). */
-export function parameters(omega: number, xi: number, rhoB0: number): [mu0: number, mu1: number, mu2: number] {
-  if (rhoB0 === 1 && xi === 0) return [1 / 4 - 1 / omega ** 2, 0, 0];
-  const [r, g] = [rhoB0 * (1 - xi), 1 / 4 + xi / omega];
-  return [1 / 4 - 1 / omega ** 2, (g * (r + 1) ** 2 - 1) / omega ** 2, -g * (r - 1) ** 2 / (2 * omega ** 2)];
+/** The numerical damping of a step. It acts on the motion away from a static equilibrium, which then stays at rest. */
+interface Filter {
+  readonly guesses: readonly Vector[];
+  /** Adds its part to the displacement `w` that K acts on, or to the impulse `right`. */
+  apply(w: Vector, right: Vector): void;
+}
+
+/** Λ of (5a). */
+function paperFilter(
+  { system, state: { u, v, rest }, step: dt, steps }: Setup,
+  { mu1, mu2 }: NonNullable<CellParameters["filter"]>,
+): Filter {
+  const { space, cells } = system;
+  const [first, second, solver] = [
+    cells.partialStiffness(mu1),
+    cells.partialStiffness(mu2),
+    system.solver(system.mass, steps),
+  ];
+  const [offset, force, lambda] = [
+    space.apply(space.vector(), space.zero, -1, first, rest),
+    space.vector(),
+    space.vector(),
+  ];
+  return {
+    guesses: [lambda],
+    apply(w) {
+      solver.solve(lambda, space.apply(force, space.apply(force, offset, 1, first, u), dt, second, v), false);
+      space.combine(w, 1, w, dt ** 2, lambda);
+    },
+  };
 }
 
 /**
- * The method cancels the error of a mesh. A lumped system has none, and at its own frequency E would lose the mass. So
- * its Ω is at least √6, where μ₀ = 1/12 cancels the leading error in the period.
+ * K M⁻¹ Σ μKₑ is not symmetric, and next to much stiffer cells it can feed a mode instead of damping it. Here it is
+ * S M⁻¹ S with S = Σ √μ Kₑ, once for the damping that the filter adds and once for the mass. Among like cells that is
+ * the same. The step is then the trapezoidal rule on a symmetric, positive system, and so is stable on any mesh.
  */
-const LEAST_LUMPED = Math.sqrt(6);
-
-function weightsOf({ system, step, stretch, settings }: Setup): [Weights, Weights, Weights] {
-  const { cells, stage, space: { plan: { lumped } } } = system;
-  const frequencies = cells.frequencies(stage.mass);
-  const weights = (which: number): Weights => (block, cell, b) => {
-    const frequency = Math.max(stretch * frequencies[b]![cell]!, lumped ? LEAST_LUMPED / step : 0);
-    const xi = ofCell(block.massDamping, cell) / (2 * frequency) + ofCell(block.stiffnessDamping, cell) * frequency / 2;
-    const own = ofCell(block.rhoB0, cell);
-    return parameters(frequency * step, Math.min(xi, 1), Number.isNaN(own) ? settings.rho_b0! : own)[which]!;
+function symmetricFilter(
+  { system, state: { u, v, rest }, step: dt, steps }: Setup,
+  { mu1, mu2 }: NonNullable<CellParameters["filter"]>,
+): Filter {
+  const { space, cells } = system;
+  const [solver, motion, force] = [system.solver(system.mass, 2 * steps), space.vector(), space.vector()];
+  const parts = [
+    {
+      ofVelocity: 0,
+      root: cells.partialStiffness((...cell) => Math.sqrt(mu2(...cell) - mu1(...cell) / 2)),
+      lambda: space.vector(),
+    },
+    { ofVelocity: dt, root: cells.partialStiffness((...cell) => Math.sqrt(-mu2(...cell))), lambda: space.vector() },
+  ];
+  return {
+    guesses: parts.map(({ lambda }) => lambda),
+    apply(_, right) {
+      for (const { ofVelocity, root, lambda } of parts) {
+        solver.solve(
+          lambda,
+          space.apply(force, space.zero, 1, root, space.combine(motion, 2, u, -2, rest, ofVelocity, v)),
+          false,
+        );
+        space.apply(right, right, dt ** 3, root, lambda);
+      }
+    },
   };
-  return [weights(0), weights(1), weights(2)];
 }
 
 export const materialDefined: Integrator = {
   selfStarting: true,
   start(setup) {
-    const { system, system: { space, cells, supports, loads }, state: { u, v, rest }, step: dt, steps } = setup;
-    const [mu0, mu1, mu2] = weightsOf(setup);
+    const { system, system: { space, supports, loads }, state: { u, v }, step: dt, steps } = setup;
+    const { mu0, filter: weights } = cellParameters(setup);
     const solver = system.solver(
       system.sum({ mass: 1, damping: dt / 2, stiffness: (block, cell, b) => mu0(block, cell, b) * dt ** 2 }),
       steps,
     );
-    const [first, second] = [cells.partialStiffness(mu1), cells.partialStiffness(mu2)];
-    const filter = first || second ? { solver: system.solver(system.mass, steps), lambda: space.vector() } : undefined;
-    // Λ is to damp waves, so it acts on the motion away from a static equilibrium, which then stays at rest.
-    const offset = first ? space.apply(space.vector(), space.zero, -1, first, rest) : space.zero;
+    const filter = weights && (weights.symmetric ? symmetricFilter : paperFilter)(setup, weights);
     const [change, w, right] = [space.vector(), space.vector(), space.vector()];
     const { held } = supports;
     return {
       solver,
-      guesses: filter ? [change, filter.lambda] : [change],
+      guesses: [change, ...filter?.guesses ?? []],
+      mayGrow: weights !== undefined && !weights.symmetric,
       advance(from, to) {
-        if (filter) {
-          filter.solver.solve(
-            filter.lambda,
-            space.apply(right, space.apply(right, offset, 1, first, u), dt, second, v),
-            false,
-          );
-          space.combine(w, 1, u, dt / 2, v, dt ** 2, filter.lambda);
-        } else space.combine(w, 1, u, dt / 2, v);
+        // (5b), with the impulse by the trapezoidal rule.
+        space.combine(right, dt / 2, loads.at(from), dt / 2, loads.at(to));
+        space.combine(w, 1, u, dt / 2, v);
+        filter?.apply(w, right);
         if (supports.moving) {
           supports.move(to);
           for (let i = 0; i < held.length; i++) {
@@ -63,8 +99,6 @@ export const materialDefined: Integrator = {
             w.values[at] = (u.values[at]! + supports.u[i]!) / 2 - dt * change.values[at]! / 4;
           }
         }
-        // (5), with the impulse by the trapezoidal rule.
-        space.combine(right, dt / 2, loads.at(from), dt / 2, loads.at(to));
         space.apply(right, space.apply(right, right, -dt, system.stiffness, w), -dt, system.damping, v);
         solver.solve(change, right, supports.moving);
         space.combine(u, 1, u, dt, v, dt / 2, change);

@@ -46,7 +46,7 @@ export function cholesky(space: Space, matrix: Matrix, free: Vector): Solver {
     machine.integers(space.size),
     machine.integers(space.size),
   ];
-  const [pivots, work, right] = [machine.reals(space.size + 1), space.vector(), space.vector()];
+  const [pivots, work, right] = [machine.reals(space.size + 1), machine.reals(space.size + 1), space.vector()];
   unknowns.values.forEach((_, i) => unknowns.values[i] = order[Math.floor(i / size)]! * size + i % size);
   const recordOf = (s: number) => records.address + 4 * PANEL.size * s;
   const homes = new Int32Array(order.length);

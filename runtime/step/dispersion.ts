@@ -88,6 +88,8 @@ export function cancellingStep(
   const kinds = directions.flatMap((n) =>
     polarisations(n, components).map((motion) => ({ n, motion, time: 0, best: 0, inverseSquare: 0 }))
   );
+  // This uses the cells' scratch memory too, so it comes first.
+  const frequencies = cells.frequencies(stage.mass);
   plan.blocks.forEach((block, b) => {
     const [matrices, n, chosen] = [
       [block.stiffness, block.mass[stage.mass]!],
@@ -105,7 +107,7 @@ export function cancellingStep(
       );
       const [share, inverseSquare] = [
         sizeOf(points) * block.count / chosen.length,
-        cells.frequencies(stage.mass)[b]![cell]! ** -2,
+        frequencies[b]![cell]! ** -2,
       ];
       for (const kind of kinds) {
         const { speed2, dispersion } = wave(stiffness!, mass!, points.map((point) => dot(point, kind.n)), kind.motion);
@@ -119,11 +121,11 @@ export function cancellingStep(
   });
   const mean = (key: "best" | "inverseSquare") =>
     kinds.reduce((sum, kind) => sum + kind[key], 0) / kinds.reduce((sum, kind) => sum + kind.time, 0);
-  // The trapezoidal rule's error is that of ωₑ = ∞. At a shorter step than this, some wave would fare better under it.
-  const breakEven = Math.max(...kinds.map((kind) => (kind.best - 3 * kind.inverseSquare) / kind.time || 0));
+  // The trapezoidal rule's error is that of ωₑ = ∞. From this step on, no wave has more than a third of it.
+  const safe = Math.max(...kinds.map((kind) => (kind.best - 1.5 * kind.inverseSquare) / kind.time || 0));
   // Below Ω = 1, E grows ill-conditioned and the error hardly falls.
   return {
-    step: Math.sqrt(Math.max(mean("best"), breakEven, mean("inverseSquare"))),
+    step: Math.sqrt(Math.max(mean("best"), safe, mean("inverseSquare"))),
     inverseSquare: mean("inverseSquare"),
   };
 }

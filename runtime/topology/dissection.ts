@@ -27,6 +27,7 @@ class Dissector {
   /** The side of the present cut that each node is on: `stamp` or `stamp + 1`. */
   readonly #sides: Int32Array;
   readonly #borders: Uint8Array;
+  readonly #sample = new Float64Array(8 * SAMPLES);
   #stamp = 0;
 
   constructor(readonly graph: Graph, readonly axes: readonly Float64Array[], readonly leaf: number) {
@@ -37,26 +38,30 @@ class Dissector {
 
   /** Cuts a set near its median along an axis, and marks the nodes on either side that touch the other. */
   #cut(set: Int32Array, keys: Float64Array): { cost: number; side: number } {
-    const [{ starts, columns }, sides, stamp] = [this.graph, this.#sides, this.#stamp += 2];
-    const count = set.length > 16 * SAMPLES ? 8 * SAMPLES : set.length;
-    const sample = new Float64Array(count).map((_, i) =>
-      keys[set[count === set.length ? i : Math.floor((i * 0.6180339887) % 1 * set.length)]!]!
-    ).sort();
-    const median = sample[count >> 1]!;
-    const sizes = [0, 0, 0, 0];
-    for (const node of set) {
-      const side = +(median === sample[0] ? keys[node]! > median : keys[node]! >= median);
-      sides[node] = stamp + side;
-      sizes[side]!++;
+    const { starts, columns } = this.graph;
+    const sides = this.#sides, borders = this.#borders, stamp = this.#stamp += 2;
+    const count = Math.min(set.length, set.length > CAREFUL ? 8 * SAMPLES : SAMPLES);
+    const sample = this.#sample.subarray(0, count);
+    for (let i = 0; i < count; i++) {
+      sample[i] = keys[set[count === set.length ? i : Math.floor((i * 0.6180339887) % 1 * set.length)]!]!;
     }
-    for (const node of set) {
-      const other = sides[node]! ^ 1;
+    const median = sample.sort()[count >> 1]!;
+    const isLeast = median === sample[0];
+    let upper = 0, touching = 0, upperTouching = 0;
+    for (let i = 0; i < set.length; i++) {
+      const side = keys[set[i]!]! > median || (!isLeast && keys[set[i]!] === median) ? 1 : 0;
+      sides[set[i]!] = stamp + side;
+      upper += side;
+    }
+    for (let i = 0; i < set.length; i++) {
+      const node = set[i]!, other = sides[node]! ^ 1, end = starts[node + 1]!;
       let at = starts[node]!;
-      while (at < starts[node + 1]! && sides[columns[at]!] !== other) at++;
-      sizes[2 + (sides[node]! & 1)]! += this.#borders[node] = +(at < starts[node + 1]!);
+      while (at < end && sides[columns[at]!] !== other) at++;
+      touching += borders[node] = at < end ? 1 : 0;
+      upperTouching += borders[node]! & sides[node]!;
     }
-    const side = +(sizes[3]! <= sizes[2]!);
-    return { side, cost: (sizes[2 + side]! + 1) / (sizes[0]! * sizes[1]!) };
+    const fewest = Math.min(upperTouching, touching - upperTouching);
+    return { side: +(fewest === upperTouching), cost: (fewest + 1) / (upper * (set.length - upper)) };
   }
 
   #axisFor(set: Int32Array): Float64Array {

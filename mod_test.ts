@@ -1,0 +1,59 @@
+import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import { check, compile, ModelError, run } from "./mod.ts";
+import { inProject } from "./testing/models.ts";
+import { inFolder } from "./testing/outside.ts";
+
+const STRING = inProject("examples/waves/string.dyn");
+
+Deno.test("`run` takes parameters, tells its progress and gives typed arrays", async () => {
+  const told = [];
+  const { times, probes, summary } = await run(STRING, {
+    parameters: { c: "200 m/s" },
+    onProgress: ({ done, total }) => told.push(done / total),
+  });
+  assert(times instanceof Float64Array && probes.middle.values.length === times.length);
+  assertEquals([told.at(-1), probes.middle.unit, summary.parameters.c], [1, "mm", "200 m/s"]);
+  assertAlmostEquals(probes.middle.values[0], 1, 1e-12);
+});
+
+Deno.test("`check` lists what `compile` throws", async () => {
+  const options = { parameters: { c: "3 kg" } };
+  const error = await run(STRING, options).catch((thrown) => thrown);
+  assert(error instanceof ModelError);
+  assertEquals([error.diagnostics, error.diagnostics[0].code], [check(STRING, options), "dimension"]);
+});
+
+const SHIFTING =
+  `units none\nphysics wave\nmesh line { size = 1, cells = 40 }\nmethod fem { mass = consistent }\nsolver cg
+  material a { density = 1, speed = 1, ρ_b0 = 0.7 }\nload traction = sin(9 * t) on left\nfix u on right where sin(5 * t) > 0
+  time { step = 0.008, until = 3 }\nprobe a = acceleration at 0.3\nprobe e = energy.numerical`;
+
+Deno.test("an aborted run rejects, and under every integrator resumes to the same bits", () =>
+  inFolder({ "m.dyn": SHIFTING }, async (out) => {
+    for (
+      const integrator of ["material_defined", "generalized_alpha", "bathe", "central_difference", "noh_bathe", "rk4"]
+    ) {
+      const model = compile(`${out}/m.dyn`, { integrator });
+      const whole = await model.run();
+      for (const least of [30, 78, 79]) {
+        const stop = new AbortController();
+        const onProgress = ({ done }) => done >= least && stop.abort("enough");
+        assertEquals(
+          await model.run({ out, resume: true, signal: stop.signal, onProgress, progressEvery: 0 }).catch((reason) =>
+            reason
+          ),
+          "enough",
+        );
+      }
+      assertEquals((await model.run({ out, resume: true })).probes, whole.probes, integrator);
+    }
+  }));
+
+Deno.test("a checkpoint of format 1 still opens", () =>
+  inFolder({}, async (out) => {
+    const model = inProject("testing/format1/bar.dyn");
+    Deno.copyFileSync(inProject("testing/format1/checkpoint.bin"), `${out}/checkpoint.bin`);
+    let first;
+    const { summary } = await run(model, { out, resume: true, onProgress: ({ done }) => first ??= done });
+    assertEquals([first, summary.status], [30, "passed"]);
+  }));
