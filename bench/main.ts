@@ -59,6 +59,8 @@ const WORKLOADS: Readonly<Record<string, Workload>> = {
     ours: run("million.dyn"),
     remark: () => `${summary().unknowns} unknowns, ${summary().steps} steps by ${summary().solver}`,
   },
+  "frames-20": { runs: 1, ours: run("frames.dyn", "--set", "frames=20"), remark: report },
+  "frames-2000": { runs: 1, ours: run("frames.dyn", "--set", "frames=2000"), remark: report },
   "read-text": reading(["msh41"]),
   "read-binary": reading(["msh41", "-bin"]),
   "read-2.2": reading(["msh22"]),

@@ -124,3 +124,5 @@ try {
     finish(cure && code !== "full" ? 2 : 1);
   }
 }
+// Nothing is left to wait for, and tearing down the runtime takes time.
+Deno.exit();

@@ -49,6 +49,8 @@ export interface Algebra {
     a: number,
     x: Address,
   ): number;
+  /** The same for the rows in `list` alone, which are all that have entries. */
+  multiply_rows(...args: [...Parameters<Algebra["multiply"]>, list: Address]): number;
   /** x += a·p, r −= a·q, z = d∘r; returns rᵀz. */
   descend(bytes: number, a: number, x: Address, p: Address, r: Address, q: Address, z: Address, d: Address): number;
   /** Subtracts from panel `target` what rows `from` to `to` of panel `source` give it. `local` maps its rows. */

@@ -59,7 +59,7 @@ export function converge(
       valueOf: (level: CaseResult) => level.summary!.probes[name]!.peak,
       change: (coarse: CaseResult, fine: CaseResult) => distance(coarse, fine, name, levels[0]!.times),
     })),
-    ...(levels[0]?.summary!.frequencies ?? []).map((_, i) => {
+    ...(levels[0]?.summary?.frequencies ?? []).map((_, i) => {
       const valueOf = (level: CaseResult) => level.summary!.frequencies[i]!;
       const change = (coarse: CaseResult, fine: CaseResult) =>
         Math.abs(valueOf(coarse) - valueOf(fine)) / (valueOf(fine) || 1);

@@ -37,7 +37,7 @@ function combinations(module: Module): void {
 }
 
 /** Block rows of `size` components. Rows go two at a time, as pairs, and an odd last one alone. */
-function multiplication(module: Module, size: number): void {
+function multiplication(module: Module, size: number, listed: boolean): void {
   const parameters = {
     rows: "i32",
     starts: "i32",
@@ -47,42 +47,48 @@ function multiplication(module: Module, size: number): void {
     base: "i32",
     a: "f64",
     x: "i32",
+    list: "i32",
   } as const;
-  module.define("multiply", parameters, (k, { rows, starts, columns, values, out, base, a, x }) => {
-    const parts = Array.from(
-      { length: Math.ceil(size / 2) },
-      (_, i) => ({ offset: 16 * i, type: 2 * i + 1 < size ? "pair" as const : "f64" as const }),
-    );
-    const energies = parts.map(({ type }) => k.let(0, type));
-    const column = k.let(columns);
-    k.for(0, rows, (row) => {
-      const sums = parts.map(({ type }) => k.let(0, type));
-      const end = k.let(at(columns, load("i32", at(starts, row, 4), 4), 4));
-      k.while(column.lt(end), () => {
-        const source = k.let(at(x, load("i32", column), 8 * size));
-        parts.forEach(({ type, offset }, i) => {
-          const factor = (j: number) => load(type === "pair" ? "splat" : type, source, 8 * j);
-          k.bump(
-            sums[i]!,
-            total(Array.from({ length: size }, (_, j) => load(type, values, 8 * size * j + offset).mul(factor(j)))),
-          );
+  module.define(
+    listed ? "multiply_rows" : "multiply",
+    parameters,
+    (k, { rows, starts, columns, values, out, base, a, x, list }) => {
+      const parts = Array.from(
+        { length: Math.ceil(size / 2) },
+        (_, i) => ({ offset: 16 * i, type: 2 * i + 1 < size ? "pair" as const : "f64" as const }),
+      );
+      const energies = parts.map(({ type }) => k.let(0, type));
+      const column = k.let(columns);
+      k.for(0, rows, (index) => {
+        const row = listed ? k.let(load("i32", at(list, index, 4))) : index;
+        const sums = parts.map(({ type }) => k.let(0, type));
+        const end = k.let(at(columns, load("i32", at(starts, row, 4), 4), 4));
+        k.while(column.lt(end), () => {
+          const source = k.let(at(x, load("i32", column), 8 * size));
+          parts.forEach(({ type, offset }, i) => {
+            const factor = (j: number) => load(type === "pair" ? "splat" : type, source, 8 * j);
+            k.bump(
+              sums[i]!,
+              total(Array.from({ length: size }, (_, j) => load(type, values, 8 * size * j + offset).mul(factor(j)))),
+            );
+          });
+          k.bump(column, 4);
+          k.bump(values, 8 * size * size);
         });
-        k.bump(column, 4);
-        k.bump(values, 8 * size * size);
+        const here = k.let(row.mul(8 * size));
+        parts.forEach(({ type, offset }, i) => {
+          k.bump(energies[i]!, sums[i]!.mul(load(type, x.add(here), offset)));
+          k.store(out.add(here), sums[i]!.mul(a).add(load(type, base.add(here), offset)), offset);
+        });
       });
-      const here = k.let(row.mul(8 * size));
-      parts.forEach(({ type, offset }, i) => {
-        k.bump(energies[i]!, sums[i]!.mul(load(type, x.add(here), offset)));
-        k.store(out.add(here), sums[i]!.mul(a).add(load(type, base.add(here), offset)), offset);
-      });
-    });
-    k.return(total(energies.map((energy) => energy.type === "pair" ? lanesTotal(energy) : energy)));
-  });
+      k.return(total(energies.map((energy) => energy.type === "pair" ? lanesTotal(energy) : energy)));
+    },
+  );
 }
 
 export function defineVectorKernels(module: Module, components: number): void {
   combinations(module);
-  multiplication(module, components);
+  for (const listed of [false, true]) multiplication(module, components, listed);
   module.define("dot", { bytes: "i32", x: "i32", y: "i32" }, (k, { bytes, x, y }) => {
     const sum = k.let(0, "pair");
     eachPair(k, bytes, (of) => k.bump(sum, of(x).mul(of(y))));

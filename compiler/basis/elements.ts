@@ -40,7 +40,9 @@ export function product<T>(lists: readonly (readonly T[])[]): T[][] {
 }
 
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
+  const numbers: number[] = [];
+  for (let i = 0; i < count; i++) numbers.push(i);
+  return numbers;
 }
 
 export function centreOf(points: readonly Point[]): number[] {

@@ -171,7 +171,7 @@ export class Body {
     }
     return this.blocks.map((block, b) => {
       const mask = new Uint8Array(cellCount(block));
-      for (const group of groups) group.cells?.[b]!.forEach((cell) => mask[cell] = 1);
+      for (const group of groups) group.cells?.[b]?.forEach((cell) => mask[cell] = 1);
       return mask;
     });
   }

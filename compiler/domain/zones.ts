@@ -186,7 +186,7 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
     if (!isComplete(report, physics, lawOf(physics.kind, material.law)!, properties, owner, massless)) return [];
     const [index, medium] = [blends.indexOf(own), mediumOf(physics, properties)];
     if (
-      physics.dimension === 1 && !physics.planeStated && properties.get("poisson")?.terms[0]!.value &&
+      physics.dimension === 1 && !physics.planeStated && properties.get("poisson")?.terms[0]?.value &&
       properties.has("young")
     ) {
       report.warn(

@@ -88,6 +88,9 @@ export class Expr {
   }
 }
 
+const REAL = new Float64Array(1);
+const REAL_BYTES = new Uint8Array(REAL.buffer);
+
 /** A number as a constant of the type, or an f64 spread over both lanes. */
 export function lift(value: Operand, type: Type): Expr {
   if (value instanceof Expr) {
@@ -96,7 +99,8 @@ export function lift(value: Operand, type: Type): Expr {
     return value;
   }
   if (type === "i32") return new Expr(type, [[0x41, ...signed(value | 0)]]);
-  const bytes = [...new Uint8Array(Float64Array.of(value).buffer)];
+  REAL[0] = value;
+  const bytes = [...REAL_BYTES];
   return new Expr(type, [type === "f64" ? [0x44, ...bytes] : [...simd(0x0c), ...bytes, ...bytes]]);
 }
 

@@ -29,7 +29,7 @@ function timeAt({ start, end, step, steps }: StageRun, n: number): number {
 }
 
 /** The ledger's stored energies are sampled about this often in a stage, and in a large model at every tenth step at most. */
-const [LEDGER_SAMPLES, LARGE] = [500, 50_000];
+const [LEDGER_SAMPLES, LARGE] = [250, 50_000];
 
 /** With `resume`, the state is already that of a pause, and `restore` puts back its guesses. */
 export function* stepThroughTime(

@@ -51,7 +51,7 @@ function fieldArray({ name, components, values }: Field): string {
 export function geometryOf(
   { coordinates, blocks }: Plan,
   regions: readonly Float64Array[],
-): { open: string; close: string } {
+): { open: string; close: Uint8Array } {
   const count = blocks.reduce((sum, block) => sum + block.count, 0);
   const [offsets, types, region] = [new Int32Array(count), new Uint8Array(count), new Int32Array(count)];
   const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.nodes.length, 0));
@@ -72,7 +72,7 @@ export function geometryOf(
   }</Points>
 <Cells>\n${dataArray("connectivity", connectivity)}${dataArray("offsets", offsets)}${dataArray("types", types)}</Cells>
 </Piece>\n</UnstructuredGrid>\n</VTKFile>\n`;
-  return { open, close };
+  return { open, close: new TextEncoder().encode(close) };
 }
 
 /** `NAME.pvd` is whole after every frame, so it can be opened during a run. */

@@ -39,7 +39,7 @@ export class Cells {
   common(weights: Weights): number | undefined {
     const { blocks } = this.space.plan;
     const first = weights(blocks[0]!, 0, 0);
-    for (const [b, block] of blocks.entries()) {
+    for (let b = 0, block; (block = blocks[b]); b++) {
       for (let cell = 0; cell < block.count; cell++) if (weights(block, cell, b) !== first) return undefined;
     }
     return first;

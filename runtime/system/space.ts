@@ -8,6 +8,8 @@ export type Vector = Buffer;
 export interface Pattern extends Graph {
   readonly startsAt: number;
   readonly columnsAt: number;
+  /** The rows that have entries, if those are few. */
+  readonly filled?: Buffer<Int32Array>;
 }
 
 /** A square block for each entry of the pattern, stored by columns. */
@@ -69,7 +71,16 @@ export class Space {
 
   pattern(graph: Graph): Pattern {
     const [starts, columns] = [this.machine.integers(graph.starts), this.machine.integers(graph.columns)];
-    return { starts: starts.values, columns: columns.values, startsAt: starts.address, columnsAt: columns.address };
+    const rows = graph.columns.length < 2 * this.nodes
+      ? [...Array(this.nodes).keys()].filter((row) => graph.starts[row + 1]! > graph.starts[row]!)
+      : undefined;
+    return {
+      filled: rows && this.machine.integers(rows),
+      starts: starts.values,
+      columns: columns.values,
+      startsAt: starts.address,
+      columnsAt: columns.address,
+    };
   }
 
   matrix(pattern: Pattern): Matrix {
@@ -122,15 +133,21 @@ export class Space {
 
   /** The same for a matrix; returns xᵀAx. */
   multiply(out: Vector, base: Vector, a: number, { pattern, address }: Matrix, x: Vector): number {
-    return this.algebra.multiply(
-      this.nodes,
-      pattern.startsAt,
-      pattern.columnsAt,
+    const { startsAt, columnsAt, filled } = pattern;
+    if (!filled) {
+      return this.algebra.multiply(this.nodes, startsAt, columnsAt, address, out.address, base.address, a, x.address);
+    }
+    if (out !== base) this.combine(out, 1, base);
+    return this.algebra.multiply_rows(
+      filled.values.length,
+      startsAt,
+      columnsAt,
       address,
       out.address,
-      base.address,
+      out.address,
       a,
       x.address,
+      filled.address,
     );
   }
 

@@ -11,6 +11,7 @@ export interface Scene {
   level(triangle: number, vertex: number): number;
   /** Faces that turn away from the viewer are darker. */
   readonly shaded: boolean;
+  readonly outlined: boolean;
 }
 
 /** 256 colours that run evenly through the given ones, or with `stepped` take each in turn. */
@@ -26,7 +27,7 @@ export function paletteOf(colours: readonly string[], stepped = false): Uint8Cla
 /** Fills triangles through a depth buffer. It needs no graphics card, and so works wherever the report is opened. */
 export function rasterise(
   { width, height, data }: ImageData,
-  { screen, triangles, edges, palette, level, shaded }: Scene,
+  { screen, triangles, edges, palette, level, shaded, outlined }: Scene,
 ): void {
   const depths = new Float32Array(width * height).fill(-Infinity);
   for (let t = 0; t < edges.length; t++) {
@@ -38,7 +39,7 @@ export function rasterise(
     const light = shaded ? 0.62 + 0.38 * size / Math.hypot(area, uy * vz - uz * vy, uz * vx - ux * vz) : 1;
     const la = level(t, a), lb = level(t, b), lc = level(t, c);
     // A weight below these is within half a pixel of the edge across from its corner.
-    const outline = size > 30 ? edges[t]! : 0;
+    const outline = outlined ? edges[t]! : 0;
     const ea = outline & 1 ? 0.5 * Math.hypot(vx - ux, vy - uy) / size : -1;
     const eb = outline & 2 ? 0.5 * Math.hypot(vx, vy) / size : -1,
       ec = outline & 4 ? 0.5 * Math.hypot(ux, uy) / size : -1;

@@ -165,6 +165,8 @@ export function showView(parent: Element, view: ViewData): void {
       edges,
       palette,
       shaded: isSolid,
+      // Edges are drawn once cells are some pixels across.
+      outlined: view.dimension === 1 ? size > 3 * edges.length : size ** 2 > 150 * edges.length,
       level: (triangle, vertex) => 255 * share(triangle, vertex),
     });
     context.putImageData(image, 0, 0);

@@ -1,0 +1,104 @@
+/** Writes `reference.md` from the catalog: `deno task docs`. */
+import { describeRange, type Entry, type Property } from "../language/catalog/entry.ts";
+import { FORMS, FUNCTIONS, TABLE } from "../language/catalog/functions.ts";
+import { ANY_MATERIAL, LAWS } from "../language/catalog/materials.ts";
+import { MESH_FILE, MESHES } from "../language/catalog/meshes.ts";
+import { ABSORB, FIELDS, LOADS, METHODS, PHYSICS } from "../language/catalog/physics.ts";
+import { STATEMENTS } from "../language/catalog/statements.ts";
+import { ANALYSES, INTEGRATORS, SOLVERS, TIME } from "../language/catalog/stepping.ts";
+import { CODES, listOf } from "../language/mod.ts";
+import { siUnit } from "../language/units/dimension.ts";
+import { PLAIN, PREFIXED } from "../language/units/table.ts";
+
+const code = (text: string) => `\`${text}\``;
+
+function table(head: string[], rows: string[][]): string {
+  return [head, head.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n");
+}
+
+function rowsOf(properties: readonly Property[], prefix = ""): string[][] {
+  return properties.flatMap(
+    ({ name, symbols = [], dimension, range, choices, shape, varies, or, block, required, help, ...rest }) => {
+      const facts = [
+        choices && listOf(choices),
+        dimension && `in ${siUnit(dimension)}`.replace("in 1", "a number"),
+        shape,
+        range && describeRange(range),
+        varies && `may vary in ${varies}`,
+        or && `or ${code(or)}`,
+      ];
+      const fallback = required ? "needed" : String(rest.default ?? "");
+      return [[
+        [prefix + name, ...symbols].map(code).join(" "),
+        facts.filter(Boolean).join("; ").replaceAll("*", "·"),
+        fallback,
+        help,
+      ], ...rowsOf(block ?? [], `${name}: `)];
+    },
+  );
+}
+
+function entries(word: string, all: readonly Entry[]): string[] {
+  return all.flatMap(({ name, help, citation, properties }) => [
+    `### ${code(`${word} ${name}`.trim())}`,
+    help + (citation ? ` See ${citation}.` : ""),
+    ...properties.length > 0 ? [table(["property", "value", "default", "meaning"], rowsOf(properties))] : [],
+  ]);
+}
+
+export function reference(): string {
+  const signatures = FUNCTIONS.map((
+    { name, parameters, help },
+  ) => [`${name}(${Object.keys(parameters).join(", ")})`, help]);
+  return `${
+    [
+      "# Reference",
+      "`deno task docs` makes this page from the catalog that the checker reads. [The language](language.md) explains how the words go together.",
+      "## Statements",
+      table(["example", "meaning"], STATEMENTS.map(({ example, help }) => [code(example), help])),
+      "## Physics",
+      ...entries("physics", PHYSICS),
+      ...entries("method", METHODS),
+      "## Meshes",
+      ...entries("mesh", [...MESHES, MESH_FILE]),
+      "## Materials",
+      ...entries("", [{ name: "material", help: "Under any law.", properties: ANY_MATERIAL }]),
+      ...LAWS.flatMap((law) =>
+        entries("material NAME:", [{
+          ...law,
+          help: `Under ${code(`physics ${law.physics}`)}. ${law.help} It takes ${law.needs}.`,
+        }])
+      ),
+      "## Loads",
+      table(
+        ["load", "unit", "place", "meaning"],
+        LOADS.map(({ name, dimension, places, help }) => [code(name), siUnit(dimension), places.join(", "), help]),
+      ),
+      ...entries("", [ABSORB]),
+      "## Time and analyses",
+      ...entries("", [TIME]),
+      ...entries("analysis", ANALYSES),
+      ...entries("integrator", INTEGRATORS),
+      ...entries("solver", SOLVERS),
+      "## Fields",
+      table(
+        ["field", "unit", "meaning"],
+        FIELDS.map(({ name, dimension, help }) => [code(name), siUnit(dimension), help]),
+      ),
+      "## Functions",
+      table(
+        ["function", "meaning"],
+        [...signatures, ...Object.values(FORMS)].map(([signature, help]) => [code(signature!), help!]),
+      ),
+      ...entries("", [TABLE]),
+      "## Units",
+      `With any SI prefix (${code("u")} stands for ${code("μ")}): ${listOf(PREFIXED.keys(), "and")}. Without one: ${
+        listOf(PLAIN.keys(), "and")
+      }.`,
+      "## Diagnostic codes",
+      table(["code", "meaning"], Object.entries(CODES).map(([name, help]) => [code(name), help])),
+    ].join("\n\n")
+  }\n`;
+}
+
+if (import.meta.main) Deno.writeTextFileSync(new URL("reference.md", import.meta.url), reference());
