@@ -9,6 +9,7 @@ const ALLOWED = {
   compiler: ["language/", "runtime/plan.ts", "runtime/topology/"],
   api: ["language/", "compiler/", "runtime/"],
   cli: ["language/", "compiler/", "runtime/", "api/"],
+  "vscode-extension": ["language/", "api/"],
   "mod.ts": ["language/", "runtime/", "api/"],
 };
 

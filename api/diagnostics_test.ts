@@ -49,6 +49,7 @@ const MODELS = {
     `${ROD}stage a {\n  load force = 1 N * ramp(stage.time, 1 ms) on left\n  time { until = 1 ms }\n}\nstage b { time { until = 2 ms } }`,
   "unstable": `${ROD}integrator central_difference\ntime { step = 25 us, until = 1 ms }`,
   "coarse-step": `${ROD}load force = 1 N * half_sine(t, 10 us) on left\ntime { step = 20 us, until = 1 ms }`,
+  "coarse-mesh": `${RUN}load force = 1 N * sin(2 * pi * 15 kHz * t) on left`,
   "fine-step": `${ROD}time { step = 1 us, until = 1 ms }`,
   "limit": `physics wave\nmesh box { size = (1 m, 1 m, 1 m), cells = (1000, 1000, 1000) }\n${STEEL}analysis modes`,
   "blow-up": `${RUN}load force = 1 N * sqrt(1 - t / 0.5 ms) on right`,

@@ -1,5 +1,5 @@
 /** Takes a model as far as it can go without running: check, compile, and prepare. */
-import { compile, type Compiled, type Files, Inputs } from "../compiler/mod.ts";
+import { compile, type Compiled, Inputs } from "../compiler/mod.ts";
 import { namesOf } from "../language/catalog/entry.ts";
 import { INTEGRATORS } from "../language/catalog/stepping.ts";
 import {
@@ -14,9 +14,11 @@ import {
 } from "../language/mod.ts";
 import { type Fault, RunError, Simulation } from "../runtime/mod.ts";
 import { DISK } from "./files.ts";
+import { coarseMeshes } from "./speeds.ts";
 
 export interface LoadOptions extends CheckOptions {
-  readonly files?: Files;
+  /** In place of the disk. */
+  readonly inputs?: Inputs;
   /** Changes the checked model before it is compiled. */
   readonly adapt?: (model: Model) => Model;
 }
@@ -32,6 +34,16 @@ export interface Ready extends Compiled {
   readonly diagnostics: readonly Diagnostic[];
   /** In seconds. */
   readonly timings: Readonly<Record<string, number>>;
+}
+
+/** As far as a model came. */
+export interface Loaded {
+  readonly diagnostics: Diagnostic[];
+  readonly model: Model;
+  readonly compiled: Compiled | undefined;
+  readonly simulation: Simulation | undefined;
+  /** Undefined if any diagnostic is an error. */
+  readonly ready: Ready | undefined;
 }
 
 /** What is wrong with the command line or with a file as a whole, and so has no place in a text. */
@@ -62,12 +74,12 @@ export function diagnosticOf(
   return { severity, code, message, cure, span: sites[site ?? -1] ?? (model.mesh ?? model.physics!).span };
 }
 
-/** `ready` is undefined if any diagnostic is an error. Throws a `UsageError` if the model's own file cannot be read. */
+/** Throws a `UsageError` if the model's own file cannot be read. */
 export function load(
   path: string,
   options: LoadOptions = {},
-): { diagnostics: Diagnostic[]; model: Model; ready: Ready | undefined } {
-  const [inputs, report, timings] = [new Inputs(options.files ?? DISK), new Report(), {} as Record<string, number>];
+): Loaded {
+  const [inputs, report, timings] = [options.inputs ?? new Inputs(DISK), new Report(), {} as Record<string, number>];
   const timed = <T>(name: string, work: () => T): T => {
     const [start, result] = [performance.now(), work()];
     timings[name] = (performance.now() - start) / 1000;
@@ -82,6 +94,10 @@ export function load(
   try {
     simulation = compiled && timed("prepare", () => new Simulation(compiled.plan));
     simulation?.faults.forEach((fault) => report.add(diagnosticOf(compiled!, model, fault)));
+    // A load that the step cannot follow is the first thing to mend.
+    if (simulation?.faults.every(({ code }) => code !== "coarse-step")) {
+      coarseMeshes(model, compiled!, simulation).forEach((own) => report.add(own));
+    }
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     report.add(diagnosticOf(compiled!, model, error));
@@ -91,5 +107,5 @@ export function load(
   const ready = simulation && report.errorCount === 0
     ? { ...compiled!, path, options: settings, model, inputs, simulation, diagnostics, timings }
     : undefined;
-  return { diagnostics, model, ready };
+  return { diagnostics, model, compiled, simulation, ready };
 }

@@ -72,7 +72,7 @@ export class ResultFiles implements Listener {
   }
 
   #seriesOf(name: string, earlier?: Float64Array): Series {
-    this.#geometry ??= geometryOf(this.ready.plan, this.ready.regions);
+    this.#geometry ??= geometryOf(this.ready.plan, this.ready.zones!.list.map((zone) => zone.region));
     return this.#series.get(name) ??
       this.#series.set(name, new Series(this.folder, name, this.#geometry, earlier)).get(name)!;
   }

@@ -1,5 +1,6 @@
 /** `deno task bench [NAME…]`. Each workload runs in turn with its peer, where that is installed. It needs GNU time. */
 import { fileURLToPath } from "node:url";
+import { editorLatency } from "./editor.ts";
 import { type Measure, measure, median } from "./measure.ts";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
@@ -96,6 +97,9 @@ try {
         ].join(" | ")
       } |`,
     );
+  }
+  if (Deno.args.length === 0 || Deno.args.includes("editor")) {
+    console.log(`\n${await editorLatency(folder, Boolean(reading(["msh41"]).prepare!()))}`);
   }
 } finally {
   Deno.removeSync(folder, { recursive: true });

@@ -110,6 +110,23 @@ program.command("new").description("print a commented starting model, or write i
   .argument("[physics]", "wave (the default), solid or lumped").argument("[file]", "a new .dyn file")
   .action(async (physics, path) => finish((await import("./publish.ts")).create(physics, path)));
 
+program.command("fmt").description("format models in place").argument(
+  "[paths...]",
+  "models, or folders of them; this folder by default",
+)
+  .option("--check", "only list those that are not formatted")
+  .action(async (paths, options) => finish((await import("./format.ts")).fmt(paths, options)));
+
+program.command("lsp").description("run the language server").option(
+  "--stdio",
+  "on standard input and output, as it always does",
+)
+  .action(async () => {
+    (await import("../api/editor/serve.ts")).serveOnStdio(new URL("../api/editor/worker.ts", import.meta.url));
+    // The server ends the process itself.
+    await new Promise(() => {});
+  });
+
 try {
   await program.parseAsync(Deno.args, { from: "user" });
 } catch (error) {

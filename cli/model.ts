@@ -1,4 +1,6 @@
-/** Loads the model that a command is given. */
+/** Finds and loads the models that a command is given. */
+import { join } from "node:path";
+import { DISK } from "../api/files.ts";
 import { load, type Ready } from "../api/load.ts";
 import { type CheckOptions, count, type Diagnostic, render } from "../language/mod.ts";
 import { warn } from "./terminal.ts";
@@ -14,4 +16,20 @@ export function readyModel(path: string, { set, integrator }: CheckOptions): Rea
   const { diagnostics, ready } = load(path, { set, integrator });
   sayDiagnostics(diagnostics);
   return ready;
+}
+
+/** The `.dyn` files in a folder and below it; any other path stands for itself. */
+export function modelsIn(path: string): string[] {
+  const names = DISK.list(path).sort();
+  if (names.length === 0) return isFolder(path) ? [] : [path];
+  return names.filter((name) => !name.startsWith(".") && name !== "node_modules").map((name) => join(path, name))
+    .flatMap((inner) => isFolder(inner) ? modelsIn(inner) : /\.dyn$/i.test(inner) ? [inner] : []);
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return Deno.lstatSync(path).isDirectory;
+  } catch {
+    return false;
+  }
 }

@@ -1,38 +1,19 @@
 /** `dyn verify`. */
-import { join } from "node:path";
 import { DISK } from "../api/files.ts";
 import { diagnosticOf, load, UsageError } from "../api/load.ts";
 import { tablesOf } from "../api/report/run.ts";
 import { summarise } from "../api/summary.ts";
 import { Inputs } from "../compiler/mod.ts";
+import { sortStatements } from "../language/check/shape.ts";
 import { count, isFault, Report } from "../language/mod.ts";
 import { parse } from "../language/syntax/parser.ts";
 import { Run } from "../runtime/mod.ts";
-import { sayDiagnostics } from "./model.ts";
+import { modelsIn, sayDiagnostics } from "./model.ts";
 import { say, type Status, tableText } from "./terminal.ts";
 
-/** A file with only names and materials is there to be `use`d. */
 function isLibrary(path: string): boolean {
   const [source, report] = [new Inputs(DISK).source(path), new Report()];
-  return !isFault(source) &&
-    parse(source, report).every(({ word }) => ["let", "param", "material", "use", "model"].includes(word.name)) &&
-    report.errorCount === 0;
-}
-
-/** The `.dyn` files in a folder and below it; any other path stands for itself. */
-export function modelsIn(path: string): string[] {
-  const names = DISK.list(path).sort();
-  if (names.length === 0) return isFolder(path) ? [] : [path];
-  return names.filter((name) => !name.startsWith(".") && name !== "node_modules").map((name) => join(path, name))
-    .flatMap((inner) => isFolder(inner) ? modelsIn(inner) : /\.dyn$/i.test(inner) ? [inner] : []);
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return Deno.lstatSync(path).isDirectory;
-  } catch {
-    return false;
-  }
+  return !isFault(source) && sortStatements(report, parse(source, report)).isLibrary && report.errorCount === 0;
 }
 
 export function verify(paths: readonly string[]): Status {

@@ -35,10 +35,9 @@ export interface Compiled {
   readonly plan: Plan;
   /** What each `Site` of the plan stands for. */
   readonly sites: readonly Span[];
-  /** For each block, as `Zone.region`. */
-  readonly regions: readonly Float64Array[];
-  /** Some cells have their dilatation projected. */
-  readonly projected: boolean;
+  /** Undefined for a lumped system. The zones are in the order of the plan's blocks. */
+  readonly body: Body | undefined;
+  readonly zones: Zones | undefined;
 }
 
 /** Stands in for zones that an error has hidden, so that the places can still be checked. */
@@ -112,8 +111,8 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
   const plan = { ...numbers, components, coordinates, blocks, lumped, clock, measure, initials, stages, probes, saves };
   return {
     sites,
-    projected: zones?.list.some((zone) => zone.projected) ?? false,
-    regions: zones?.list.map((zone) => zone.region) ?? [],
+    body,
+    zones,
     plan: { ...plan, dimension: physics.dimension, unitless: model.unitless, program: module.finish() },
   };
 }

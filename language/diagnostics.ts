@@ -32,6 +32,7 @@ export const CODES = {
   "stage-time": "A load or support that uses `stage.time` carries over, and starts again.",
   "unstable": "The step is past the stability limit of the integrator.",
   "coarse-step": "The step is too long for a load or for the system's motion.",
+  "coarse-mesh": "The cells are too large for the waves that a load sends out.",
   "fine-step": "The step is so short that it costs accuracy as well as time.",
   "limit": "The model is larger than dyn can hold.",
   "blow-up": "The solution stopped being finite during the run.",

@@ -58,6 +58,8 @@ class Evaluator {
   readonly #results: Results | undefined;
   /** Advances whenever a variable changes; a shared term is computed once in each epoch. */
   epoch = 0;
+  /** How many more terms of series and integrals may be computed. Past that they are not numbers. */
+  fuel = Infinity;
   /** The row of the results that a statistic is at, or -1. */
   #row = -1;
 
@@ -92,6 +94,7 @@ class Evaluator {
   #over(name: string, body: Thunk): (value: number) => number {
     const slot = this.slot(name);
     return (value) => {
+      if (--this.fuel < 0) return NaN;
       const outer = slot.value;
       slot.value = value;
       this.epoch++;
@@ -188,7 +191,9 @@ function series(isSum: boolean, from: Thunk, to: Thunk, body: (index: number) =>
     const [first, last] = [from(), to() + INDEX_SLACK];
     if (!(last - first <= MOST_TERMS)) return NaN;
     let result = isSum ? 0 : 1;
-    for (let index = first; index <= last; index++) result = isSum ? result + body(index) : result * body(index);
+    for (let index = first; index <= last && !Number.isNaN(result); index++) {
+      result = isSum ? result + body(index) : result * body(index);
+    }
     return result;
   };
 }
@@ -214,5 +219,7 @@ export function evaluator(
 
 /** The value of a term that depends on nothing, or undefined. */
 export function constantOf(term: Term): number | undefined {
-  return term.op === "number" ? term.value : term.free.size === 0 ? evaluator(term)() : undefined;
+  if (term.op === "number" || term.free.size > 0) return term.op === "number" ? term.value : undefined;
+  // Series inside series must not hang the checker.
+  return Object.assign(new Evaluator(term, undefined), { fuel: 2 * MOST_TERMS }).thunk(term)();
 }

@@ -1,9 +1,6 @@
 import { assertEquals } from "@std/assert";
-import * as fc from "fast-check";
-import { DISK } from "../api/files.ts";
-import { Inputs } from "../compiler/mod.ts";
-import { assertHolds, inProject, loadText, simulate } from "../testing/models.ts";
-import { check, locate, render, Report } from "./mod.ts";
+import { assertHolds, loadText, simulate } from "../testing/models.ts";
+import { locate } from "./mod.ts";
 
 const HOST = "physics lumped { mass = 1 kg, stiffness = 1 N/m }\ntime { step = 0.25 s, until = 1 s }\n";
 const codesOf = (text, setup) => loadText(HOST + text, setup).diagnostics.map(({ code }) => code);
@@ -115,32 +112,4 @@ Deno.test("each slip of syntax gives one error, and the lines after it are still
     "7 syntax",
     "8 unknown-name",
   ]);
-});
-
-Deno.test("no cut, swap or stray character makes the checker throw", () => {
-  const paths = ["rod", "membrane", "solids/hole", "soils/settle_and_shake", "oscillators/building"].map((name) =>
-    inProject(`examples/${name}.dyn`)
-  );
-  const inputs = new Inputs(DISK);
-  const edit = fc.tuple(
-    fc.nat(),
-    fc.nat(12),
-    fc.constantFrom(...'(){}[],=:.\n"#-^ 0', "", " on ", " t ", "auto", "u", "1e999"),
-  );
-  const property = fc.property(
-    fc.constantFrom(...paths),
-    fc.array(edit, { minLength: 1, maxLength: 3 }),
-    (path, edits) => {
-      const text = edits.reduce(
-        (old, [at, cut, added]) => old.slice(0, at % old.length) + added + old.slice(at % old.length + cut),
-        Deno.readTextFileSync(path),
-      );
-      const report = new Report();
-      check({ path, text }, inputs, report);
-      return report.diagnostics.every((diagnostic) =>
-        diagnostic.cure !== "" && !render(diagnostic).includes("undefined")
-      );
-    },
-  );
-  fc.assert(property, { seed: 1, numRuns: 1500 });
 });

@@ -211,7 +211,7 @@ export interface Expectation {
   /** Nonzero when the claim is true. */
   readonly holds: Term;
   /** The compared values, to show with the verdict. */
-  readonly operands: readonly { text: string; term: Term; display: Display }[];
+  operands(): readonly { text: string; term: Term; display: Display }[];
   /** The `error(…)` calls in it, which `dyn compare` tabulates. */
   readonly errors: readonly { text: string; term: Term }[];
 }

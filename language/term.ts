@@ -61,8 +61,11 @@ export const PLACE = "@place";
 /** Marks a term that reads the results of a run. */
 export const RESULTS = "@results";
 
+const OPERATIONS = new Map<string, (...values: number[]) => number>(Object.entries(ARITHMETIC));
 const FIELD = "field ";
 const NOTHING: ReadonlySet<string> = new Set();
+const NONE: readonly Term[] = [];
+const COMMON = new Map([...AXES, "t"].map((name) => [name as string, new Set([name])]));
 const REDUCTIONS: readonly string[] = ["place_mean", "place_max", "place_min"];
 const STATISTICS: readonly string[] = ["peak", "peak_time", "largest", "smallest", "final", "mean", "error"];
 
@@ -84,8 +87,9 @@ export function fieldVariable(field: string, component: string): string {
 }
 
 export function fieldOf(variable: string): { field: string; component: string } | undefined {
+  if (!variable.startsWith(FIELD)) return undefined;
   const [, field, component] = variable.split(" ");
-  return variable.startsWith(FIELD) ? { field: field!, component: component! } : undefined;
+  return { field: field!, component: component! };
 }
 
 export function isAxis(variable: string): boolean {
@@ -101,11 +105,18 @@ export function inSpace(term: Term): boolean {
 }
 
 export function number(value: number): Term {
-  return { op: "number", args: [], value, free: NOTHING };
+  return { op: "number", args: NONE, value, name: undefined, table: undefined, free: NOTHING };
 }
 
 export function variable(name: string): Term {
-  return { op: "variable", args: [], name, free: new Set([name]) };
+  return {
+    op: "variable",
+    args: NONE,
+    value: undefined,
+    name,
+    table: undefined,
+    free: COMMON.get(name) ?? new Set([name]),
+  };
 }
 
 export const ZERO = number(0);
@@ -124,18 +135,24 @@ function binds(term: Omit<Term, "free">, index: number, name: string): boolean {
 
 /** Any term but a number or a variable. Arithmetic on numbers is done at once. */
 export function make(term: Omit<Term, "free">): Term {
-  const { op, args } = term;
+  const { op, args, value, name, table } = term;
   if (op === "if" && args[0]!.op === "number") return args[args[0]!.value !== 0 ? 1 : 2]!;
-  if (op in ARITHMETIC && args.every((arg) => arg.op === "number")) {
-    const operation: (...values: number[]) => number = ARITHMETIC[op as Arithmetic];
-    return number(operation(...args.map((arg) => arg.value!)));
+  const operation = OPERATIONS.get(op);
+  if (operation && args.every((arg) => arg.op === "number")) {
+    return number(operation(args[0]!.value!, args[1]?.value ?? 0));
   }
   if (op === "mul" && args.some(isZero)) return ZERO;
+  if (operation) return { op, args, value, name, table, free: args.reduce(joined, NOTHING) };
   const free = new Set<string>();
   args.forEach((arg, i) => arg.free.forEach((name) => binds(term, i, name) || free.add(name)));
   if (isReduction(term as Term)) free.add(PLACE);
   if (op === "history" || op === "frequency" || isStatistic(term as Term)) free.add(RESULTS);
-  return { ...term, free };
+  return { op, args, value, name, table, free };
+}
+
+/** Most terms depend on no more than one of their arguments does, and share its set. */
+function joined(names: ReadonlySet<string>, { free }: Term): ReadonlySet<string> {
+  return free.size === 0 || free === names ? names : names.size === 0 ? free : new Set([...names, ...free]);
 }
 
 export function apply(op: Exclude<Term["op"], "number" | "variable">, ...args: (Term | number)[]): Term {

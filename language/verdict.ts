@@ -16,7 +16,7 @@ export function shown(value: number, display: Display): number {
 }
 
 export function judge({ text, span, holds, operands }: Expectation, results: Results): Verdict {
-  const values = operands.map(({ text, term, display }) => ({
+  const values = operands().map(({ text, term, display }) => ({
     text,
     value: shown(evaluator(term, results)(), display),
     unit: display.label,

@@ -3,12 +3,12 @@ import { fileURLToPath } from "node:url";
 import { DISK } from "../api/files.ts";
 import { load, type LoadOptions, type Ready } from "../api/load.ts";
 import { summarise, type Summary } from "../api/summary.ts";
-import type { Files } from "../compiler/mod.ts";
+import { type Files, Inputs } from "../compiler/mod.ts";
 import { render } from "../language/mod.ts";
 import { Run } from "../runtime/mod.ts";
 import { assertEquals } from "./assert.ts";
 
-export interface Setup extends Omit<LoadOptions, "files"> {
+export interface Setup extends Omit<LoadOptions, "inputs"> {
   /** Files beside the model. Any other is read from the disk. */
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
 }
@@ -23,7 +23,7 @@ export function filesOf(contents: NonNullable<Setup["files"]>): Files {
 }
 
 export function loadText(text: string, setup: Setup = {}): ReturnType<typeof load> {
-  return load("model.dyn", { ...setup, files: filesOf({ ...setup.files, "model.dyn": text }) });
+  return load("model.dyn", { ...setup, inputs: new Inputs(filesOf({ ...setup.files, "model.dyn": text })) });
 }
 
 export function readyText(text: string, setup: Setup = {}): Ready {

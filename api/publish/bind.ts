@@ -1,8 +1,8 @@
 /** A typed TypeScript module for one model. */
 import { Project, VariableDeclarationKind } from "ts-morph";
 import { type Model, type Parameter, textOf } from "../../language/mod.ts";
-import { type Dimension, over, power, same, siUnit } from "../../language/units/dimension.ts";
-import { commonUnits, PREFIXED } from "../../language/units/table.ts";
+import { type Dimension, same } from "../../language/units/dimension.ts";
+import { spellingsOf } from "../../language/units/spellings.ts";
 import { parseUnit } from "../../language/units/unit.ts";
 
 export const MARK = "// Written by `dyn bind`. Run that again after changing the model's parameters or probes.";
@@ -15,31 +15,12 @@ function literal(text: string): string {
   );
 }
 
-/** The spellings of a dimension that people use: a unit, or one over a power of a base unit. */
+/** The usual spellings of a dimension, and the one that the model has. */
 function unitsOf(dimension: Dimension, written: string): string[] {
-  const all = commonUnits().filter((unit) => !/^(?:Gm|Mm|[kMG]s|.K|.rad|[MG]bar)$/.test(unit));
-  const fitting = (wanted: Dimension) => all.filter((unit) => same(parseUnit(unit)!.dimension, wanted));
-  const compounds = ["m", "mm", "cm", "s"].flatMap((base) =>
-    [1, 2, 3].flatMap((n) => {
-      const [below, spelt] = [power(parseUnit(base)!.dimension, n), n === 1 ? base : `${base}^${n}`];
-      const tops = same(dimension, [0, 0, 0, 0])
-        ? []
-        : fitting(over(dimension, power(below, -1))).filter((top) =>
-          PREFIXED.has(top) || !/^(?:%|deg|[kMGmcμ]?Hz)$/.test(top)
-        );
-      return [
-        ...same(below, dimension) ? [spelt] : [],
-        ...fitting(dimension).length > 0 &&
-            !siUnit(dimension).includes("/")
-          ? []
-          : tops.map((top) => `${top}/${spelt}`),
-      ];
-    })
-  );
   const own = [...written.matchAll(/\d\s*([\p{L}%°][^\s,)\]]*)/gu)].map(([, unit]) => unit!).filter((unit) =>
     same(parseUnit(unit)?.dimension ?? [NaN, 0, 0, 0], dimension)
   );
-  return [...new Set([siUnit(dimension), ...own, ...fitting(dimension), ...compounds])].filter((unit) => unit !== "1");
+  return [...new Set([...spellingsOf(dimension), ...own])];
 }
 
 function typeOf({ type, text }: Parameter, unitless: boolean): string {

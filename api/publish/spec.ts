@@ -78,7 +78,7 @@ function dataOf(model: Model): Block[] {
   ];
 }
 
-function meshOf({ model, plan, simulation, projected }: Ready): Block[] {
+function meshOf({ model, plan, simulation, zones }: Ready): Block[] {
   if (!model.mesh) return [];
   const kinds = [...Map.groupBy(plan.blocks, (block) => block.element)].map(([name, blocks]) =>
     count(blocks.reduce((sum, { count }) => sum + count, 0), `${name} element`)
@@ -91,7 +91,7 @@ function meshOf({ model, plan, simulation, projected }: Ready): Block[] {
       ? [", made by Delaunay refinement", ...cite(named(MESHES, "polygon")!.citation)]
       : [],
     `, with ${count(simulation.space.size, "unknown")} and full integration.`,
-    ...projected
+    ...zones!.list.some((zone) => zone.projected)
       ? [" Where the solid is nearly incompressible, the dilatation is projected", ...cite("Hughes (1980)"), "."]
       : [],
     ...!masses.has("lumped")

@@ -67,12 +67,12 @@ export function tablesOf({ model }: Ready, { probes, frequencies, expectations }
   }];
 }
 
-function viewOf({ plan, model, regions, simulation }: Ready, summary: Summary, film: Film, notes: string[]): ViewData {
+function viewOf({ plan, model, zones, simulation }: Ready, summary: Summary, film: Film, notes: string[]): ViewData {
   const { vertices, triangles, edges, blocks, cells, thinned } = film.surface;
   if (thinned) notes.push(`Thinned: the picture merges near nodes into ${count(edges.length, "triangle")}.`);
   const each = (valueOf: (block: number, cell: number) => number) =>
     new Float32Array(edges.length).map((_, i) => valueOf(blocks[i]!, cells[i]!));
-  const indices = each((block, cell) => ofCell(regions[block]!, cell));
+  const indices = each((block, cell) => ofCell(zones!.list[block]!.region, cell));
   const used = [...new Set(indices)].sort((a, b) => a - b);
   const names = used.map((index) => model.regions[index]?.name ?? model.soleMaterial!.name);
   const layers: ViewData["layers"][number][] = [{

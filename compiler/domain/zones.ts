@@ -21,6 +21,7 @@ import type { Body } from "./body.ts";
 /** Cells of one kind whose matrices come from the same formulas. */
 export interface Zone extends Cells {
   readonly medium: Medium;
+  readonly material?: Material;
   /** The dilatation is projected, against locking. */
   readonly projected: boolean;
   /** For each cell, or one for all: the index of the last region that sets something in it, or -1. */
@@ -200,6 +201,7 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
     return [{
       index,
       key,
+      material,
       properties,
       medium,
       span: owner.span,
@@ -228,9 +230,10 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
         ];
         return Float64Array.from(cells, (cell) => formulas.get(of[b]![cell]!)!(...centre(cell)));
       };
-      const [{ medium, span }] = members as [typeof members[number]];
+      const [{ material, medium, span }] = members as [typeof members[number]];
       list.push({
         ...select(block, cells),
+        material,
         medium,
         projected: isProjected(body, physics, block, Math.max(...members.map((member) => member.poisson)), span),
         region: perCell(({ index }) => number(model.regions.indexOf(blends[index]!.region!))),

@@ -34,6 +34,11 @@ export class Inputs implements Host {
     return this.bytes.get(path) ?? this.bytes.set(path, this.files.read(path)).get(path)!;
   }
 
+  pathOf(written: string, from: Source | undefined): string {
+    const portable = written.replaceAll("\\", "/");
+    return !from ? written : isAbsolute(portable) ? portable : join(dirname(from.path), portable);
+  }
+
   /** Runs a reader on a file. `from` is the file that names it. */
   open<T extends object>(
     kind: string,
@@ -41,8 +46,7 @@ export class Inputs implements Host {
     from: Source | undefined,
     reader: (bytes: Uint8Array, path: string) => T,
   ): T | FileFault {
-    const portable = written.replaceAll("\\", "/");
-    const path = !from ? written : isAbsolute(portable) ? portable : join(dirname(from.path), portable);
+    const path = this.pathOf(written, from);
     const key = `${kind} ${path}`;
     try {
       if (!this.#results.has(key)) this.#results.set(key, reader(this.#read(path), path));
@@ -55,7 +59,7 @@ export class Inputs implements Host {
       return {
         code: error.code,
         message,
-        cure: near ? `did you mean \`${join(dirname(portable), near)}\`?` : error.cure,
+        cure: near ? `did you mean \`${written.replace(/[^\\/]*$/, () => near)}\`?` : error.cure,
       };
     }
   }

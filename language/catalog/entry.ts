@@ -57,7 +57,7 @@ export interface Entry {
 }
 
 export function named<T extends { readonly name: string }>(entries: readonly T[], name: string): T | undefined {
-  return entries.find((entry) => entry.name === name);
+  for (const entry of entries) if (entry.name === name) return entry;
 }
 
 export function namesOf(entries: readonly { readonly name: string }[]): string[] {

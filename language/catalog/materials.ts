@@ -39,6 +39,12 @@ export const ANY_MATERIAL: readonly Property[] = [
   },
 ];
 
+export const MATERIAL_CHOICE: Property = {
+  name: "material",
+  shape: "name",
+  help: "The material of the region's cells.",
+};
+
 const MODULI = ["young", "poisson", "shear", "bulk", "lame"];
 
 export const LAWS: readonly LawEntry[] = [{

@@ -5,6 +5,7 @@ import type { Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";
 import type { MeshSpec, Model, Physics } from "../model.ts";
 import { headOf, type Source, type Span, textOf } from "../source.ts";
+import type { Reparser } from "../syntax/reparse.ts";
 import { checkInitial } from "./conditions.ts";
 import { define, gather, override, parametersOf } from "./definitions.ts";
 import { checkExpectation } from "./expectations.ts";
@@ -105,7 +106,19 @@ function warnOfIdle(model: Model, report: Report, options: CheckOptions): void {
 }
 
 export function check(source: Source, host: Host, report: Report, options: CheckOptions = {}): Model {
-  const statements = gather(source, host, report);
+  return inspect(source, host, report, options).model;
+}
+
+/** The same, with what the editor needs. With `library`, a file of names and materials alone is whole. */
+export function inspect(
+  source: Source,
+  host: Host,
+  report: Report,
+  options: CheckOptions & { library?: boolean; reparser?: Reparser },
+): { model: Model; names: Names; statements: Statements } {
+  const statements = gather(source, host, report, options.reparser);
+  const isLibrary = options.library && statements.isLibrary;
+  if (isLibrary) statements.doubtful.add("physics").add("time");
   const start = statements.list.find(({ span }) => span.source === source)?.word.span ?? { source, start: 0, end: 0 };
   const units = statements.one("units")?.heads[0];
   if (units && textOf(units.span) !== "none") {
@@ -167,7 +180,7 @@ export function check(source: Source, host: Host, report: Report, options: Check
   for (const definition of cx.definitions.values()) if (definition.name.span.source === source) cx.force(definition);
   checkOverrides();
   // After an error, a name may look idle only because its user was not understood.
-  if (report.errorCount === 0) {
+  if (report.errorCount === 0 && !isLibrary) {
     for (const { name: { name, span }, used } of parameters) {
       if (!used && span.source === source) {
         report.warn("unused", span, `nothing depends on the \`param ${name}\``, "use it, or remove it");
@@ -178,5 +191,5 @@ export function check(source: Source, host: Host, report: Report, options: Check
     }
     warnOfIdle(model, report, options);
   }
-  return model;
+  return { model, names: cx, statements };
 }

@@ -4,19 +4,19 @@ import { type Host, isFault } from "../host.ts";
 import type { Parameter, ParameterType } from "../model.ts";
 import { headOf, type Source, textOf } from "../source.ts";
 import { parse } from "../syntax/parser.ts";
+import type { Reparser } from "../syntax/reparse.ts";
 import type { Name, Statement } from "../syntax/tree.ts";
 import { suggest } from "../wording.ts";
 import { checkNotReserved, type Definition, type Names } from "./names.ts";
 import { hasDimension } from "./require.ts";
-import { onLine, sortStatements, type Statements } from "./shape.ts";
+import { onLine, SHARED, sortStatements, type Statements } from "./shape.ts";
 import { kindOf, leaves, type Value } from "./value.ts";
 
-const SHARED = ["let", "param", "material"];
 const DEEPEST_USE = 32;
 
 /** The statements of a model, with the names and materials of the files that it uses. */
-export function gather(source: Source, host: Host, report: Report): Statements {
-  const main = sortStatements(report, parse(source, report));
+export function gather(source: Source, host: Host, report: Report, reparser?: Reparser): Statements {
+  const main = sortStatements(report, reparser?.parse(report) ?? parse(source, report));
   const seen = new Set<string>();
   function follow(file: Statements, chain: readonly Source[]): void {
     for (const { heads: [head], broken } of file.all("use")) {
@@ -45,7 +45,7 @@ export function gather(source: Source, host: Host, report: Report): Statements {
             "move this and its like into the model, if they should count",
           );
         }
-        main.list.push(...inner.all(...SHARED));
+        for (const list of [main.list, main.written]) list.push(...inner.all(...SHARED));
         inner.doubtful.forEach((word) => main.doubtful.add(word));
         follow(inner, [...chain, used]);
       }

@@ -4,6 +4,7 @@ import { constantOf } from "../evaluate.ts";
 import type { Display, Expectation, Probe, Stage } from "../model.ts";
 import { cover, type Span, textOf } from "../source.ts";
 import type { Expression, Statement } from "../syntax/tree.ts";
+import { childrenOf } from "../syntax/walk.ts";
 import { apply, inTime, isStatistic, subterms, type Term } from "../term.ts";
 import { brief, count } from "../wording.ts";
 import type { Context } from "./context.ts";
@@ -13,10 +14,9 @@ import { clauseOf } from "./shape.ts";
 import { displayOf } from "./units.ts";
 import { leaves, scalar, type Value } from "./value.ts";
 
-/** The expression and all inside it. */
-function within(node: Expression): Expression[] {
-  const children = Object.values(node).flat().map((child) => child?.value?.kind && !child.kind ? child.value : child);
-  return [node, ...children.filter((child) => child?.kind && child.span).flatMap(within)];
+/** The parts of an expression, but for those inside calls, which may use a series' variable or the time. */
+function outerParts(node: Expression): Expression[] {
+  return [node, ...node.kind === "call" ? [] : childrenOf(node).flatMap(outerParts)];
 }
 
 function length(terms: readonly Term[]): Term {
@@ -133,33 +133,27 @@ export function checkExpectation(
   if (!dependsOnly(cx, holds, node.span, "`expect`", ["results"]) || !isAnswerable(cx, holds, node.span, stages)) {
     return undefined;
   }
+  const parts = outerParts(node);
   // A comparison with NaN is false, and `not` must not turn that into a pass.
-  const compared = within(node).flatMap((part) =>
-    part.kind === "compare" && !insideCall(node, part) ? part.operands : []
-  );
+  const compared = parts.flatMap((part) => part.kind === "compare" ? part.operands : []);
   const values = compared.map((side) => cx.evaluate(side, "expect"));
   holds = values.flatMap(termsOf).reduce((all, term) => apply("min", all, apply("eq", term, term)), holds);
 
-  const sides = node.kind === "compare" ? node.operands : [];
-  const display = sides.length > 0
-    ? displayFor(sides, values.find((value) => leaves(value)?.[0]?.scalar.dimension) ?? values[0]!, probes)
-    : undefined;
-  const operands = compared.flatMap((side, i) =>
-    (leaves(values[i]!) ?? []).filter(() => (side.kind === "unary" ? side.operand : side).kind !== "number").map(
-      ({ path, scalar: { term, dimension } }) => {
-        return { text: textOf(side.span) + path, term, display: display ?? displayOf(dimension) };
-      },
-    )
-  );
-  const errors = within(node).filter((part) =>
-    part.kind === "call" && textOf(part.callee.span) === "error" && !insideCall(node, part)
-  )
+  const operands = (): ReturnType<Expectation["operands"]> => {
+    const sides = node.kind === "compare" ? node.operands : [];
+    const display = sides.length > 0
+      ? displayFor(sides, values.find((value) => leaves(value)?.[0]?.scalar.dimension) ?? values[0]!, probes)
+      : undefined;
+    return compared.flatMap((side, i) =>
+      (leaves(values[i]!) ?? []).filter(() => (side.kind === "unary" ? side.operand : side).kind !== "number").map(
+        ({ path, scalar: { term, dimension } }) => {
+          return { text: textOf(side.span) + path, term, display: display ?? displayOf(dimension) };
+        },
+      )
+    );
+  };
+  const errors = parts.filter((part) => part.kind === "call" && textOf(part.callee.span) === "error")
     .flatMap((call) => termsOf(cx.evaluate(call, "expect")).map((term) => ({ text: textOf(call.span), term })));
   const span = cover(node.span, (tolerance ?? node).span);
   return { span, text: textOf(span).replace(/\s+/g, " "), holds, operands, errors };
-}
-
-/** Whether `part` stands among the arguments of a call, where it may use a series' variable or the time. */
-function insideCall(root: Expression, part: Expression): boolean {
-  return within(root).some((node) => node.kind === "call" && node !== part && within(node).includes(part));
 }

@@ -33,8 +33,8 @@ function literal(scope: Scope, node: Node<"number">, sign: number): Value {
   if (!node.unit) return scalar(number(sign * node.value + 0), cx.unitless || node.value === 0 ? undefined : d.NUMBER);
   const unit = readUnit(cx, node.unit, (name) => scope.dimensionOf(name));
   if (!unit) return UNKNOWN;
-  const value = scalar(number(toSi(sign * node.value, unit)), cx.unitless ? undefined : unit.dimension);
-  return { ...value, angle: unit.angle, point: unit.offset !== undefined && !cx.unitless };
+  const [term, dimension] = [number(toSi(sign * node.value, unit)), cx.unitless ? undefined : unit.dimension];
+  return { kind: "scalar", term, dimension, angle: unit.angle, point: unit.offset !== undefined && !cx.unitless };
 }
 
 function condition(term: Term | undefined): Value {

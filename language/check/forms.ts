@@ -81,6 +81,14 @@ function series(op: Series): Form {
       }
       const term = make({ op, name, args: [from.term, to.term, item.term] });
       const constant = constantOf(term);
+      if (Number.isNaN(constant)) {
+        return cx.report.error(
+          "range",
+          call.span,
+          `this \`${op}\` has no value, or has too many terms`,
+          "check its range and its terms",
+        ) ?? UNKNOWN;
+      }
       return scalar(
         constant === undefined ? term : number(constant),
         item.dimension && dimension && d.times(item.dimension, dimension),

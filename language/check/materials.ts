@@ -1,6 +1,6 @@
 /** Materials and regions. */
 import { named, type Property } from "../catalog/entry.ts";
-import { DEFAULT_LAW, type LawEntry, lawOf, LAWS, propertiesOf } from "../catalog/materials.ts";
+import { DEFAULT_LAW, type LawEntry, lawOf, LAWS, MATERIAL_CHOICE, propertiesOf } from "../catalog/materials.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Material, Named, Physics, Properties, Region, Setting } from "../model.ts";
 import type { Span } from "../source.ts";
@@ -10,8 +10,6 @@ import type { Context } from "./context.ts";
 import { conditionOf } from "./places.ts";
 import { kindNamed, readProperties, type Settings, wordOf } from "./properties.ts";
 import { clauseOf, onLine } from "./shape.ts";
-
-const MATERIAL: Property = { name: "material", shape: "name", help: "" };
 
 function read(cx: Context, statement: Statement, law: LawEntry, more: Property[]): [Settings, Properties] {
   const foreign = (key: string): [string, string] | undefined => {
@@ -131,12 +129,13 @@ export class Materials {
 }
 
 export function checkRegions(cx: Context, statements: readonly Statement[], materials: Materials): Region[] {
-  const regions: Region[] = [];
+  const [regions, seen] = [[] as Region[], new Map<string, Span>()];
   const law = lawOf(materials.physics ?? "", DEFAULT_LAW);
   for (const statement of statements) {
     const name = statement.heads[0] && wordOf(cx, statement.heads[0], "a region");
     if (!name) continue;
-    const first: Span | undefined = named(regions, name.name)?.span;
+    const first = seen.get(name.name);
+    seen.set(name.name, first ?? name.span);
     if (first) {
       cx.report.error(
         "duplicate",
@@ -150,7 +149,7 @@ export function checkRegions(cx: Context, statements: readonly Statement[], mate
     const group = inside && wordOf(cx, inside.values[0]!, "a group");
     const where = filter && conditionOf(cx, filter, ["space"]);
     const lost = statement.broken || cx.report.errorCount > errors || Boolean(filter && !where);
-    const [settings, overrides] = law ? read(cx, statement, law, [MATERIAL]) : [];
+    const [settings, overrides] = law ? read(cx, statement, law, [MATERIAL_CHOICE]) : [];
     const word = settings?.words("material")?.[0];
     const material = word && materials.get(word);
     const broken = (settings?.broken ?? true) || Boolean(word && !material);

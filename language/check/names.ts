@@ -52,6 +52,7 @@ export class Names implements Context {
   readonly #values = new Map<Definition, Value>();
   /** The parts of `expect` lines. Each is shown as well as judged, and one term for both is computed once. */
   readonly #claimed = new Map<Expression, Value>();
+  readonly #outermost = new Map<Within, Scope>();
   readonly #active: Definition[] = [];
   #evaluations = 0;
   #depth = 0;
@@ -60,7 +61,10 @@ export class Names implements Context {
 
   readonly defines = (name: string): boolean => this.definitions.has(name);
   readonly evaluate = (expression: Expression, within?: Within): Value =>
-    valueOf(this.#scope(new Map(), within), expression);
+    valueOf(
+      this.#outermost.get(within) ?? this.#outermost.set(within, this.#scope(new Map(), within)).get(within)!,
+      expression,
+    );
 
   /** Checks a definition even if nothing uses it. A function is tried with arguments that fit anything. */
   force(definition: Definition): Value {

@@ -6,18 +6,28 @@ import { headOf, locate, type Span } from "../source.ts";
 import type { Clause, ClauseWord, Statement } from "../syntax/tree.ts";
 import { nearest, suggest } from "../wording.ts";
 
+/** What `use` takes from a file. */
+export const SHARED = ["let", "param", "material"];
+
 /** The statements of a file or a stage, by word. */
 export class Statements {
   readonly list: Statement[] = [];
+  /** The same with those that were refused, which the editor still works on. */
+  readonly written: Statement[] = [];
   /** Words that may have been meant by a statement that was not understood. Nothing is said of their absence. */
   readonly doubtful = new Set<string>();
+
+  /** There are only names and materials, for other files to `use`. */
+  get isLibrary(): boolean {
+    return this.list.length > 0 && this.list.every(({ word }) => [...SHARED, "use"].includes(word.name));
+  }
 
   all(...words: string[]): Statement[] {
     return this.list.filter((statement) => words.includes(statement.word.name));
   }
 
   one(word: string): Statement | undefined {
-    return this.all(word)[0];
+    return this.list.find((statement) => statement.word.name === word);
   }
 }
 
@@ -66,6 +76,7 @@ function checkParts(report: Report, statement: Statement, entry: StatementEntry)
 /** Sorts statements by word. One with a wrong part is marked as broken. */
 export function sortStatements(report: Report, statements: readonly Statement[], inStage = false): Statements {
   const sorted = new Statements();
+  statements.forEach((statement) => sorted.written.push(statement));
   for (const statement of statements) {
     const { name, span } = statement.word;
     const entry = named(STATEMENTS, name);

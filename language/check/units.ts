@@ -18,6 +18,9 @@ const HABITS = new Map(Object.entries({
 /** In `N/m` these are read as units without a word, unless the model's name of that spelling could stand there. */
 const EVERYDAY = new Set(["m", "s", "kg", "K", "N"]);
 
+/** The editor keeps most of a tree from one edit to the next. */
+const combined = new WeakMap<UnitText, ReturnType<typeof combine>>();
+
 function factorSpan(text: UnitText, factor: Factor): Span {
   return { ...text.span, start: factor.at, end: factor.at + factor.name.length };
 }
@@ -43,7 +46,7 @@ export function readUnit(
   text: UnitText,
   dimensionOf?: (name: string) => Dimension | undefined,
 ): Unit | undefined {
-  const unit = combine(text.factors);
+  const unit = combined.get(text) ?? combined.set(text, combine(text.factors)).get(text)!;
   if ("unknown" in unit) return unknownUnit(cx, text, unit.unknown);
   for (const factor of text.factors.slice(1)) {
     if (!dimensionOf || !cx.defines(factor.name)) continue;

@@ -25,6 +25,12 @@ function plainText(text: string): string {
     .replace(/"[^"\r\n]*"|[“”„]/g, (found) => found.length === 1 ? '"' : found);
 }
 
+/** Every token of a text, with its line ends and comments. */
+export function scan(text: string): IToken[] {
+  const { tokens, groups } = lexer.tokenize(plainText(text));
+  return tokens.concat(groups.comments!).sort((a, b) => a.startOffset - b.startOffset);
+}
+
 /** The spelling under which a name is known: NFC, with ligatures such as `ﬁ` taken apart. */
 export function normalName(text: string): string {
   return text.normalize("NFC").replace(/[ﬀ-ﬆµ]/g, (letter) => letter.normalize("NFKC"));
@@ -38,7 +44,7 @@ export function spanOf(source: Source, token: IToken): Span {
 }
 
 /** Whether token `i` ends a line and the next one can only be a statement, as `let a` and `mesh "file"` are. */
-function beforeStatement(tokens: readonly IToken[], i: number): boolean {
+export function beforeStatement(tokens: readonly IToken[], i: number): boolean {
   const [end, word, head] = [0, 1, 2].map((ahead) => tokens[i + ahead]?.tokenType);
   return end === T.Newline && word === T.Word && (head === T.Word || head === T.Text);
 }

@@ -14,6 +14,7 @@ export function fraction(value: number): [numerator: number, denominator: number
 
 function build(exponent: (axis: 0 | 1 | 2 | 3) => number): Dimension {
   const exact = (value: number) => {
+    if (Number.isInteger(value)) return value + 0;
     const [p, q] = fraction(value) ?? [value, 1];
     return p / q + 0; // Adding 0 turns -0 into 0.
   };
@@ -33,7 +34,7 @@ export function power(a: Dimension, exponent: number): Dimension {
 }
 
 export function same(a: Dimension, b: Dimension): boolean {
-  return a.every((exponent, i) => exponent === b[i]);
+  return a[0] === b[0] && a[1] === b[1] && a[2] === b[2] && a[3] === b[3];
 }
 
 export const NUMBER: Dimension = [0, 0, 0, 0];

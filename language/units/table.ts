@@ -62,14 +62,16 @@ export function splitPrefix(name: string): [prefix: string, base: string] | unde
   return prefix === undefined ? undefined : [prefix, name.slice(prefix.length)];
 }
 
+const known = new Map(PLAIN);
+
 export function unitNamed(name: string): Unit | undefined {
-  const plain = PLAIN.get(SYMBOLS.get(name) ?? name);
+  const plain = known.get(SYMBOLS.get(name) ?? name);
   if (plain) return plain;
   const parts = splitPrefix(name);
   if (!parts) return undefined;
   const base = PREFIXED.get(parts[1])!;
   // Going through decimal text keeps `kg` at exactly 1 and `mm` at the double nearest to 0.001.
-  return { ...base, scale: Number(`${base.scale}e${PREFIXES.get(parts[0]) ?? 0}`) };
+  return known.set(name, { ...base, scale: Number(`${base.scale}e${PREFIXES.get(parts[0]) ?? 0}`) }).get(name);
 }
 
 /** The units that people commonly write, for spelling hints. */

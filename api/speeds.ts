@@ -1,0 +1,75 @@
+/** How fast waves run in a model's cells, and whether the cells are small enough for its loads. */
+import { range } from "../compiler/basis/elements.ts";
+import { some } from "../compiler/conditions/build.ts";
+import type { Zone } from "../compiler/domain/zones.ts";
+import { centres } from "../compiler/mesh/geometry.ts";
+import { cellCount, nodesOf, pointOf } from "../compiler/mesh/mesh.ts";
+import type { Compiled } from "../compiler/mod.ts";
+import { type Diagnostic, evaluator, locate, type Model } from "../language/mod.ts";
+import { ZERO } from "../language/term.ts";
+import type { Simulation } from "../runtime/mod.ts";
+import { Resolution } from "../runtime/step/resolution.ts";
+
+/** At some of a zone's cells. */
+export interface ZoneSpeeds {
+  readonly zone: Zone;
+  readonly fast: readonly number[];
+  readonly slow: readonly number[];
+  /** The time that the slow wave takes from node to node, along the cell's longest edge. */
+  readonly crossings: readonly number[];
+}
+
+const SAMPLES = 64;
+const FEWEST_NODES = 5;
+
+export function speedsOf({ body, zones }: Compiled): ZoneSpeeds[] {
+  return (zones?.list ?? []).map((zone) => {
+    const { element, medium } = zone;
+    const [density, modulus, lame] = [
+      evaluator(medium.density),
+      evaluator(medium.modulus),
+      evaluator(medium.lame ?? ZERO),
+    ];
+    const centre = centres(body!.mesh, zone);
+    const cells = some(range(cellCount(zone)), SAMPLES).map((cell) => {
+      const [at, corners] = [centre(cell), [...nodesOf(zone, cell)].map((node) => pointOf(body!.mesh, node))];
+      const [G, λ] = [modulus(...at), lame(...at)];
+      const longitudinal = !medium.lame
+        ? G
+        : 2 * G + (body!.model.physics!.plane === "stress" ? 2 * G * λ / (λ + 2 * G) : λ);
+      const edge = Math.max(
+        ...element.edges.map(([a, b]) => Math.hypot(...corners[a]!.map((x, i) => x - corners[b]![i]!))),
+      );
+      const slow = Math.sqrt(G / density(...at));
+      return { fast: Math.sqrt(longitudinal / density(...at)), slow, crossing: edge / element.order / slow };
+    });
+    return {
+      zone,
+      fast: cells.map(({ fast }) => fast),
+      slow: cells.map(({ slow }) => slow),
+      crossings: cells.map(({ crossing }) => crossing),
+    };
+  });
+}
+
+/** Straight lines through N points to a wavelength miss (2π/N)²/12 of a wave, in time as in space. */
+export function coarseMeshes(model: Model, compiled: Compiled, { space, schedule }: Simulation): Diagnostic[] {
+  const driven = schedule.filter(({ stage }) => stage.analysis.kind === "time" && stage.signals.list.some(Boolean));
+  const typical = ({ crossings }: ZoneSpeeds) => crossings.toSorted((a, b) => a - b)[crossings.length >> 1]!;
+  const [worst] = driven.length > 0 ? speedsOf(compiled).sort((a, b) => typical(b) - typical(a)) : [];
+  return (worst ? driven : []).flatMap(({ stage, start, end }): Diagnostic[] => {
+    space.stageStart = start;
+    const { miss, site } = new Resolution(space, stage, start, end).worst(typical(worst!));
+    const nodes = 2 * Math.PI / Math.sqrt(12 * miss);
+    if (!(nodes < FEWEST_NODES)) return [];
+    const waves = `the waves of line ${locate(compiled.sites[site!]!).line} in \`${worst!.zone.material!.name}\``;
+    const message = `${waves} have ${miss > 0.5 ? "under 3" : `only about ${Math.round(nodes)}`} cells per wavelength`;
+    return [{
+      severity: "warning",
+      code: "coarse-mesh",
+      span: model.mesh!.span,
+      message,
+      cure: "refine the mesh to about 10, counting a quadratic cell as two; or smooth the load",
+    }];
+  });
+}

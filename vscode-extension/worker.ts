@@ -1,0 +1,3 @@
+/** The bundled server's worker. */
+import "./polyfills.ts";
+import "../api/editor/worker.ts";
