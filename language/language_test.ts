@@ -66,6 +66,13 @@ Deno.test("a line goes on inside brackets and after an operator, and the order o
   );
 });
 
+Deno.test("a chain of thousands of names is no deeper than one", () => {
+  allHold(
+    ["a3000 == 3000"],
+    `${Array.from({ length: 3000 }, (_, i) => `let a${i + 1} = a${i} + 1`).join("\n")}\nlet a0 = 0`,
+  );
+});
+
 Deno.test("a user's name hides a built-in one", () => {
   allHold(["ramp == 2", "peak(own) == 0 within 0"], "let ramp = 2\nlet u = 3\nprobe own = field.u");
 });

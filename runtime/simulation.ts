@@ -1,7 +1,8 @@
 /** A plan made ready to run: all that can be known before the first step is settled here. */
-import { type Fault, placeOf } from "./fault.ts";
+import { type Fault, placeOf, RunError } from "./fault.ts";
 import type { Stepping } from "./integrators/integrator.ts";
 import type { Plan, StagePlan } from "./plan.ts";
+import { cholesky } from "./solvers/cholesky.ts";
 import { chooseStep, MOST_STEPS } from "./step/choose.ts";
 import { Cells } from "./system/cells.ts";
 import { Space } from "./system/space.ts";
@@ -65,6 +66,16 @@ export class Simulation {
       const { until: end = start, increments: steps } = analysis;
       if (steps > MOST_STEPS) {
         refuse("limit", `a stage may have at most ${MOST_STEPS.toLocaleString("en-US")} increments`, "take fewer");
+      }
+      try {
+        // The compiler finds the free motions of a body; those of a lumped system show in its factor.
+        const system = this.plan.lumped && new System(this.cells, stage);
+        if (system?.supports.select(end, this.state.u, true)) {
+          cholesky(this.space, system.stiffness, system.supports.free);
+        }
+      } catch (error) {
+        if (!(error instanceof RunError)) throw error;
+        refuse(error.code, `there is no equilibrium: ${error.message}`, "hold it with `fix`, or give it a stiffness");
       }
       return { step: (end - start) / steps, steps, stretch: 1, end };
     }

@@ -1,6 +1,6 @@
 // Loads, supports, places and stages, each against a closed form.
 import { assertEquals } from "@std/assert";
-import { assertHolds, simulate } from "../testing/models.ts";
+import { assertHolds, loadText, simulate } from "../testing/models.ts";
 
 const PLATE = `physics solid { plane = stress, thickness = 0.2 m }
   mesh rectangle { size = (4 m, 2 m), cells = (8, 4) }
@@ -153,4 +153,25 @@ Deno.test("a lumped system takes full matrices and Rayleigh damping", () => {
     initial velocity = (1, 1)\ntime { until = 10 }\nprobe a = u
     expect error(a, (1, 1) * exp(-0.2 * t) * sin(sqrt(3.96) * t) / sqrt(3.96)) < 0.01 %`,
   );
+});
+
+Deno.test("a static body that is not held is refused, with the motion that is free", () => {
+  const box =
+    "physics solid\nmesh box { size = (1, 1, 1), cells = (2, 2, 2) }\nmaterial a { young = 1, poisson = 0.3 }\n";
+  for (
+    const [model, motion] of [
+      [`${box}fix u.z on bottom`, "the body can slide along x, slide along y and turn about z"],
+      [`${box}fix u where x == 1 and z == 0`, "the body can turn about y"],
+      [`${box}fix u at (0, 0, 0)\nfix u at (1, 1, 1)`, "the body can turn about an inclined axis"],
+      [
+        `${box}periodic left, right\nperiodic front, back`,
+        "the body can slide along x, slide along y and slide along z",
+      ],
+      ["physics lumped { mass = [1, 1], stiffness = [[1, -1], [-1, 1]] }", "nothing resists `u(2)`"],
+    ]
+  ) {
+    assertEquals(loadText(`units none\n${model}\nanalysis static`).diagnostics.map(({ message }) => message), [
+      `there is no equilibrium: ${motion}`,
+    ]);
+  }
 });

@@ -94,6 +94,7 @@ async function work(page, folder) {
     assertStringIncludes(Deno.readTextFileSync(`${folder}/my models/joint.dyn`), text);
   }
   await palette("View: Toggle Panel Visibility");
+  await page.mouse.move(400, 650);
 }
 
 const OPTIONS = {

@@ -26,7 +26,7 @@ function regionHints({ model, compiled, simulation }: Loaded): ReturnType<typeof
     const next = zones!.list.map(() => 0);
     body!.regions.get(name)!.forEach((mask, b) =>
       zones!.of[b]!.forEach((zone, cell) => {
-        const omega = (frequencies?.[zone]![next[zone]!++] ?? 0) * (step ?? 0);
+        const omega = (frequencies?.[zone]?.[next[zone]!++] ?? 0) * (step ?? 0);
         if (mask[cell]) cells++, low = Math.min(low, omega), high = Math.max(high, omega);
       })
     );

@@ -54,13 +54,20 @@ export function freeMotion(body: Body, { owners, meshNodes }: NodeNumbers, held:
 
   for (const [root, gram] of grams) {
     const least = 1e-13 * Math.max(...gram.map((row, i) => row[i]!));
+    // What resists each turn once the body may slide as it likes.
+    let alone: number[] = [];
     const free = motions.filter((_, k) => {
       const pivot = gram[k]!;
+      if (k === physics.dimension) alone = gram.map((row, i) => row[i]!);
       if (pivot[k]! <= least) return true;
       for (let i = k + 1; i < gram.length; i++) {
         gram[i] = gram[i]!.map((value, j) => value - gram[i]![k]! * pivot[j]! / pivot[k]!);
       }
-    }).map((motion) => motion.name);
+    }).map((motion) =>
+      alone[motions.indexOf(motion)]! > least && motion.name.startsWith("turn")
+        ? "turn about an inclined axis"
+        : motion.name
+    );
     const who = roots.length > 1
       ? `the separate piece at ${body.describe(pointOf(body.mesh, meshNodes[root]!))}`
       : "the body";

@@ -17,7 +17,7 @@ export function bind(
   required = parameters.length,
 ): (Operand | undefined)[] | undefined {
   const bound = parameters.map((): Operand | undefined => undefined);
-  const usage = `write \`${call.name}(${parameters.join(", ")})\``;
+  const usage = () => `write \`${call.name}(${parameters.join(", ")})\``;
   let sound = true;
   for (const [position, { name, value }] of call.arguments.entries()) {
     const index = name ? parameters.indexOf(name.name) : position;
@@ -35,12 +35,22 @@ export function bind(
         suggest(name.name, parameters),
       );
     } else if (bound[index]) {
-      cx.report.error("duplicate", (name ?? value).span, `the argument \`${parameters[index]}\` is given twice`, usage);
-    } else cx.report.error("type", value.span, `\`${call.name}\` takes ${count(parameters.length, "argument")}`, usage);
+      cx.report.error(
+        "duplicate",
+        (name ?? value).span,
+        `the argument \`${parameters[index]}\` is given twice`,
+        usage(),
+      );
+    } else {cx.report.error(
+        "type",
+        value.span,
+        `\`${call.name}\` takes ${count(parameters.length, "argument")}`,
+        usage(),
+      );}
   }
   const absent = parameters.filter((_, i) => i < required && !bound[i]);
   if (sound && absent.length > 0) {
-    return cx.report.error("missing", call.span, `\`${call.name}\` also needs ${listOf(absent, "and")}`, usage);
+    return cx.report.error("missing", call.span, `\`${call.name}\` also needs ${listOf(absent, "and")}`, usage());
   }
   return sound ? bound : undefined;
 }

@@ -7,6 +7,7 @@ import type { Host } from "../host.ts";
 import type { Span } from "../source.ts";
 import { RESERVED } from "../syntax/tokens.ts";
 import type { Expression, Name } from "../syntax/tree.ts";
+import { childrenOf } from "../syntax/walk.ts";
 import { isAxis, number, STAGE_TIME, type Table, variable } from "../term.ts";
 import * as d from "../units/dimension.ts";
 import { unitNamed } from "../units/table.ts";
@@ -148,8 +149,25 @@ export class Names implements Context {
       };
       return { kind: "function", name, call };
     }
+    if (!this.#values.has(definition) && this.#depth > DEEPEST / 2) this.#settleFromBelow(definition);
     if (!this.#values.has(definition)) this.#values.set(definition, this.#expand(definition, [], at));
     return this.#values.get(definition)!;
+  }
+
+  /** Evaluates the names under a definition, the lowest first, so that a long chain of them does not nest deeply. */
+  #settleFromBelow(top: Definition): void {
+    const [stack, seen] = [[top], new Set([top, ...this.#active])];
+    while (stack.length > 0) {
+      const parts = stack.at(-1)!.body ? [stack.at(-1)!.body!] : [];
+      for (const part of parts) parts.push(...childrenOf(part));
+      const below = parts.flatMap((part) => part.kind === "name" && this.definitions.get(part.name) || [])
+        .find((own) => !seen.has(own) && !own.parameters && !this.#values.has(own));
+      if (below) seen.add(stack[stack.push(below) - 1]!);
+      else {
+        const done = stack.pop()!;
+        if (done !== top && !this.#values.has(done)) this.#values.set(done, this.#expand(done, [], done.name.span));
+      }
+    }
   }
 
   #field({ name, span }: Name): Value | undefined {

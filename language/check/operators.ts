@@ -94,7 +94,7 @@ function scalarProduct(cx: Context, op: "mul" | "div", a: Scalar, b: Scalar, spa
   const dimension = a.dimension && b.dimension && (op === "mul" ? d.times : d.over)(a.dimension, b.dimension);
   // ω / (2 π) is a frequency again.
   const angle = op === "div" && isMultipleOfPi(b.term) ? 0 : (a.angle ?? 0) + (op === "mul" ? 1 : -1) * (b.angle ?? 0);
-  return { kind: "scalar", term: apply(op, a.term, b.term), dimension, angle };
+  return { kind: "scalar", term: apply(op, a.term, b.term), dimension, angle, point: undefined };
 }
 
 /** The sum of the products of two lists' items. */

@@ -134,7 +134,7 @@ export function dependsOnly(cx: Context, term: Term, span: Span, what: string, m
 export function quantity(cx: Context, value: Value, span: Span, need: Need): Term | undefined {
   const given = asScalar(cx, value, span, need.what);
   if (!given || (need.dimension && !hasDimension(cx, given, span, need.what, need.dimension))) return undefined;
-  if (!dependsOnly(cx, given.term, span, need.what, need.may ?? [])) return undefined;
+  if (given.term.free.size > 0 && !dependsOnly(cx, given.term, span, need.what, need.may ?? [])) return undefined;
   let constant = constantOf(given.term);
   if (constant === undefined) return given.term;
   if (!Number.isFinite(constant)) {

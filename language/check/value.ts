@@ -45,7 +45,7 @@ export type Value =
 export const UNKNOWN: Value = { kind: "unknown" };
 
 export function scalar(term: Term, dimension: Dimension | undefined): Scalar {
-  return { kind: "scalar", term, dimension };
+  return { kind: "scalar", term, dimension, angle: undefined, point: undefined };
 }
 
 export function compound(shape: Compound["shape"], items: readonly Value[], labels?: readonly string[]): Value {

@@ -106,7 +106,18 @@ class Parser extends EmbeddedActionsParser {
       const first = this.LA(1);
       if (first.tokenType === T.Word) {
         const [word, afterComma] = [this.#name(first), this.LA(0).tokenType === T.Comma];
-        const statement: Statement = { word, heads: [], clauses: [], span: word.span, afterComma, broken: true };
+        // All statements have one layout, which the checker reads faster.
+        const statement: Statement = {
+          word,
+          label: undefined,
+          heads: [],
+          value: undefined,
+          clauses: [],
+          entries: undefined,
+          span: word.span,
+          afterComma,
+          broken: true,
+        };
         statements.push(statement);
         if (this.#attempt(statement)) {
           if (atBreak()) statement.broken = false;

@@ -14,7 +14,7 @@ interface Piece {
 }
 
 /** Comments and texts, which hide braces; braces; and a line that starts with two names, as only a statement does. */
-const LANDMARKS = /#.*|"[^"\r\n]*"|[“”„]|[{}]|(?<=\n)([a-z]+) ([a-zA-Z_]\w*)(?=[ (:])/g;
+const LANDMARKS = /#.*|"[^"\r\n]*"|[“”„]|[{}]|\n(?=([a-z]+) ([a-zA-Z_]\w*)[ (:])/g;
 /** Follows a piece that has errors, so that it ends as it does in the whole text. */
 const SEQUEL = "let a = 0";
 
@@ -22,11 +22,13 @@ const SEQUEL = "let a = 0";
 function cuts(text: string): number[] {
   const starts = [0];
   let depth = 0;
-  for (const { 0: found, 1: word, 2: head, index } of text.matchAll(LANDMARKS)) {
+  LANDMARKS.lastIndex = 0;
+  for (let match; (match = LANDMARKS.exec(text));) {
+    const found = match[0], word = match[1], head = match[2], { index } = match;
     // After a curly quote, what is text and what is not takes the lexer to tell.
     if ("“”„".includes(found)) break;
     if (found === "{" || found === "}") depth = Math.max(0, depth + (found === "{" ? 1 : -1));
-    else if (word && depth === 0 && !RESERVED.has(word) && !RESERVED.has(head!)) starts.push(index);
+    else if (word && depth === 0 && !RESERVED.has(word) && !RESERVED.has(head!)) starts.push(index + 1);
   }
   return starts;
 }
@@ -80,5 +82,16 @@ export class Reparser {
 }
 
 function copy(statement: Statement): Statement {
-  return statement.word.name === "stage" ? { ...statement, entries: statement.entries?.map(copy) } : { ...statement };
+  const { word, label, heads, value, clauses, entries, span, afterComma, broken } = statement;
+  return {
+    word,
+    label,
+    heads,
+    value,
+    clauses,
+    entries: word.name === "stage" ? entries?.map(copy) : entries,
+    span,
+    afterComma,
+    broken,
+  };
 }
