@@ -37,7 +37,7 @@ function sayRecord({ samples, step, peak, peakTime, unit, columns }: RecordFacts
     sayTables([{
       title: "",
       head: ["column", "name", "unit"],
-      rows: columns.map(({ name, unit }, i) => [String(i + 1), name ?? "", unit ?? ""]),
+      rows: columns.map(({ number, name, unit }) => [String(number), name ?? "", unit ?? ""]),
     }]);
   }
 }

@@ -8,6 +8,8 @@ export interface FileFault {
 }
 
 export interface Column {
+  /** Its place in the file, from 1. */
+  readonly number: number;
   /** Its heading without the unit, if the file has headings. */
   readonly name: string | undefined;
   /** In the spelling of the language where the file's is known to differ, as `gn` for `g`. */
@@ -17,7 +19,7 @@ export interface Column {
 
 /** What a table or record file states. */
 export interface Records {
-  /** All columns in the file's order, the times included. */
+  /** The columns of numbers. One that is headed as time comes first. */
   readonly columns: readonly Column[];
   /** Whether the first column holds times. Undefined when the file does not say. */
   readonly timed: boolean | undefined;

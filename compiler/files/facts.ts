@@ -32,7 +32,7 @@ export interface RecordFacts {
   readonly peakTime: number | null;
   readonly unit: string | null;
   /** The first column of values is the one described above. */
-  readonly columns: readonly { name: string | null; unit: string | null }[];
+  readonly columns: readonly { number: number; name: string | null; unit: string | null }[];
 }
 
 function total(values: Iterable<number>): number {
@@ -76,10 +76,12 @@ export function meshFacts(mesh: Mesh): MeshFacts {
   };
 }
 
-export function recordFacts({ columns, step, lines }: RecordFile): RecordFacts {
+export function recordFacts({ columns, step, lines, timed }: RecordFile): RecordFacts {
   const { values, label } = columns[1] ?? columns[0]!;
   const unit = parseUnit(columns[0]!.unit ?? "s");
-  const times = columns.length > 1 && unit ? columns[0]!.values.map((time) => toSi(time, unit)) : undefined;
+  const times = columns.length > 1 && timed !== false && unit
+    ? columns[0]!.values.map((time) => toSi(time, unit))
+    : undefined;
   const back = times?.findIndex((time, i) => time < times[i - 1]!) ?? -1;
   if (back > 0) {
     const [before, after] = columns[0]!.values.subarray(back - 1);
@@ -99,6 +101,10 @@ export function recordFacts({ columns, step, lines }: RecordFile): RecordFacts {
     peak: values[at]!,
     peakTime: tidy(times?.[at] ?? (step && at * step)),
     unit: label ?? null,
-    columns: columns.map((column) => ({ name: column.name ?? null, unit: column.label ?? null })),
+    columns: columns.map((column) => ({
+      number: column.number,
+      name: column.name ?? null,
+      unit: column.label ?? null,
+    })),
   };
 }

@@ -32,6 +32,26 @@ export function isNumeric(fields: readonly string[]): boolean {
   return fields.length > 0 && fields.every((field) => !Number.isNaN(valueOf(field)));
 }
 
+/** The columns that hold notes or labels, in a table that also has two or more of numbers. */
+export function wordColumnsOf(lines: readonly string[]): { separator: Separator; words: Set<number> } | undefined {
+  const filled = lines.filter((line) => /\p{L}|\d/u.test(line));
+  if (filled.filter((line) => /\p{L}{2}|[^\P{L}deDE]/u.test(line)).length < 2) return undefined;
+  for (const separator of [";", "\t", ","] as const) {
+    const rows = filled.map((line) => fieldsOf(line, separator)).filter((fields) =>
+      fields.filter((field) => isNumeric([field])).length >= 2
+    );
+    const columns = Array.from(
+      { length: rows.reduce((most, row) => Math.max(most, row.length), 0) },
+      (_, i) => rows.map((row) => row[i] ?? ""),
+    );
+    // A column that is all numbers with their units, or with a slip, is no column of words.
+    const isWords = (column: string[]) =>
+      column.some((field) => /^\p{L}/u.test(field)) && !column.some((field) => isNumeric([field]));
+    const words = new Set(columns.flatMap((column, i) => isWords(column) ? [i] : []));
+    if (rows.length > Math.max(1, filled.length / 2)) return words.size > 0 ? { separator, words } : undefined;
+  }
+}
+
 /** The separator under which most lines are rows of numbers. */
 export function separatorOf(lines: readonly string[]): Separator {
   const sample = lines.filter((_, i) => i < 200 || i % Math.ceil(lines.length / 400) === 0);

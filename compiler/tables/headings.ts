@@ -1,4 +1,5 @@
 /** What the text above a table's numbers says: names, units, and the count and step of a record. */
+import { same, TIME as SECONDS } from "../../language/units/dimension.ts";
 import { parseUnit } from "../../language/units/unit.ts";
 import { numberOf } from "../files/text.ts";
 
@@ -47,8 +48,10 @@ export function isUnit(text: string): boolean {
 
 const TIME = /^(?:t|time|times|zeit|temps|tiempo|tempo)(?:$|[\s_/]+(?:in\s+)?(\p{L}+)$)/iu;
 
-export function isTime({ name, unit }: Heading): boolean {
-  return TIME.test(name ?? "") || (unit !== undefined && String(parseUnit(unit)?.dimension) === "0,0,1,0");
+/** By its unit if it has one: `T [degC]` is no time, and neither is the title "Time history". */
+export function isTime({ name = "", unit }: Heading): boolean {
+  const dimension = unit === undefined ? undefined : parseUnit(unit)?.dimension;
+  return dimension ? same(dimension, SECONDS) : TIME.test(name) && !name.match(TIME)![1];
 }
 
 /** `u [mm]`, `acc (g)` or `time_ms`. */

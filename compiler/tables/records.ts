@@ -2,8 +2,8 @@
 import { type Column, count, type Records } from "../../language/mod.ts";
 import { quote, ReadError } from "../files/fault.ts";
 import { linesOf } from "../files/text.ts";
-import { checkMarks, fieldsOf, isNumeric, type Separator, separatorOf, valueOf } from "./dialect.ts";
-import { type Heading, headingOf, isTime, isUnit, preambleOf } from "./headings.ts";
+import { checkMarks, fieldsOf, isNumeric, type Separator, separatorOf, valueOf, wordColumnsOf } from "./dialect.ts";
+import { type Heading, headingOf, isTime, isUnit, type Preamble, preambleOf } from "./headings.ts";
 
 export interface RecordFile extends Records {
   readonly columns: readonly (Column & Heading)[];
@@ -65,17 +65,13 @@ function checkCount(stated: number | undefined, found: number, lastLine: number)
   );
 }
 
-export function readRecords(text: string): RecordFile {
-  // East Asian keyboards give full-width digits and brackets.
-  const raw = linesOf(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")));
-  const start = preambleOf(raw.slice(0, 64)).countLine + 1;
-  const lines = raw.map((line, i) =>
-    i < start ? "" : GAP.test(line) ? line : line.replace(COMMENT, "").replace("\x1a", "")
-  );
-  const separator = separatorOf(lines);
-  const filled = lines.map((line, i) => ({ fields: fieldsOf(line, separator), line: i + 1 })).filter((row) =>
-    row.fields.length > 0
-  );
+/** The rows of numbers. What stands before and after them may be any text, but nothing may stand between. */
+function rowsOf(lines: readonly string[], separator: Separator, words: ReadonlySet<number>): Row[] {
+  const filled = lines.map((line, i) => ({
+    fields: fieldsOf(line, separator).filter((_, column) => !words.has(column)),
+    line: i + 1,
+  }))
+    .filter(({ fields }) => fields.some(Boolean));
   const numeric = filled.map((row) => isNumeric(row.fields));
   const [first, last] = [numeric.indexOf(true), numeric.lastIndexOf(true)];
   if (first < 0) {
@@ -85,13 +81,55 @@ export function readRecords(text: string): RecordFile {
       ? notNumbers(nearest)
       : new ReadError(undefined, "holds no rows of numbers", "give a table with one sample on each line");
   }
-  let rows: Row[] = filled.slice(first, last + 1);
-  const width = (rows[1] ?? rows[0]!).fields.length;
+  const width = filled[Math.min(first + 1, last)]!.fields.length;
   const spoilt = filled.find((row, i) =>
     !numeric[i] && (i > first && i < last || ((i === first - 1 || i > last) && isSpoilt(row, width)))
   );
   if (spoilt) throw notNumbers(spoilt);
+  return filled.slice(first, last + 1);
+}
 
+function checkWidth(rows: readonly Row[], width: number): void {
+  const ragged = rows.find((row) => row.fields.length !== width);
+  if (!ragged) return;
+  const cure = ragged === rows.at(-1)
+    ? "the file may be cut short: mend or remove this row"
+    : "give every row the same columns";
+  throw new ReadError(
+    ragged.line,
+    `this row has ${count(ragged.fields.length, "value")}, but others have ${width}`,
+    cure,
+  );
+}
+
+/** One series, which may wrap over the lines. */
+function seriesOf(rows: readonly Row[], width: number, preamble: Preamble, heading: Heading | undefined): RecordFile {
+  const values = rows.flatMap((row) => row.fields.map(valueOf));
+  // Some programs fill the last line with zeros.
+  while (
+    values.length > (preamble.count ?? Infinity) && values.length < preamble.count! + width && values.at(-1) === 0
+  ) values.pop();
+  checkCount(preamble.count, values.length, rows.at(-1)!.line);
+  const { label, unit } = heading?.label && isUnit(heading.label) ? heading : preamble;
+  const column = { number: 1, name: heading?.name, label, unit, values: Float64Array.from(values) };
+  return {
+    columns: [column],
+    timed: false,
+    step: preamble.step,
+    lines: rows.flatMap((row) => row.fields.map(() => row.line)),
+  };
+}
+
+export function readRecords(text: string): RecordFile {
+  // East Asian keyboards give full-width digits and brackets.
+  const raw = linesOf(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")));
+  const start = preambleOf(raw.slice(0, 64)).countLine + 1;
+  const lines = raw.map((line, i) =>
+    i < start ? "" : GAP.test(line) ? line : line.replace(COMMENT, "").replace("\x1a", "")
+  );
+  const { separator, words } = wordColumnsOf(lines) ?? { separator: separatorOf(lines), words: new Set<number>() };
+  let rows = rowsOf(lines, separator, words);
+  const width = (rows[1] ?? rows[0]!).fields.length;
   const above = raw.slice(0, rows[0]!.line - 1);
   let preamble = preambleOf(above);
   const [size, step] = rows[0]!.fields.map(valueOf);
@@ -103,69 +141,34 @@ export function readRecords(text: string): RecordFile {
     throw new ReadError(undefined, "gives a step of 0", "correct its header");
   }
 
-  const headings = headingsOf(above.slice(start), separator, width);
+  const places = Array.from({ length: width + words.size }, (_, i) => i).filter((i) => !words.has(i));
+  const headings = headingsOf(above.slice(start), separator, width + words.size)?.filter((_, i) => !words.has(i));
   const rises = rows.every((row, i) => i === 0 || valueOf(row.fields[0]!) > valueOf(rows[i - 1]!.fields[0]!));
   const wraps = preamble.count !== undefined
     ? rows.length !== preamble.count && !(rises && width === 2)
     : width > 2 && !headings && !rises && rows.at(-1)!.fields.length < width;
-  if (wraps || width === 1) {
-    const ragged = rows.find((row, i) =>
-      !wraps
-        ? row.fields.length > 1
-        : preamble.count === undefined && i < rows.length - 1 && row.fields.length !== width
-    );
-    if (ragged) {
-      throw new ReadError(
-        ragged.line,
-        `this row has ${count(ragged.fields.length, "value")}, but others have ${width}`,
-        "mend it",
-      );
-    }
-    const values = rows.flatMap((row) => row.fields.map(valueOf));
-    // Some programs fill the last line with zeros.
-    while (
-      values.length > (preamble.count ?? Infinity) && values.length < preamble.count! + width && values.at(-1) === 0
-    ) values.pop();
-    checkCount(preamble.count, values.length, rows.at(-1)!.line);
-    if (width === 1 && isTime(headingOf(above.findLast((line) => line.trim())?.split(/[,;\t]/)[0] ?? ""))) {
-      throw new ReadError(rows[0]!.line, "there are only times", "add a column of values");
-    }
-    const own = width === 1 ? headings?.[0] : undefined;
-    const { label, unit } = own?.label && isUnit(own.label) ? own : preamble;
-    const column = { name: own?.name, label, unit, values: Float64Array.from(values) };
-    return {
-      columns: [column],
-      timed: false,
-      step: preamble.step,
-      lines: rows.flatMap((row) => row.fields.map(() => row.line)),
-    };
+  checkWidth(!wraps ? rows : preamble.count === undefined ? rows.slice(0, -1) : [], width);
+  if (width === 1 && isTime(headingOf(above.findLast((line) => line.trim())?.split(/[,;\t]/)[0] ?? ""))) {
+    throw new ReadError(rows[0]!.line, "there are only times", "add a column of values");
   }
-  const ragged = rows.find((row) => row.fields.length !== width);
-  if (ragged) {
-    const cure = ragged === rows.at(-1)
-      ? "the file may be cut short: mend or remove this row"
-      : "give every row the same columns";
-    throw new ReadError(
-      ragged.line,
-      `this row has ${count(ragged.fields.length, "value")}, but others have ${width}`,
-      cure,
-    );
-  }
+  if (wraps || width === 1) return seriesOf(rows, width, preamble, width === 1 ? headings?.[0] : undefined);
+
   checkCount(preamble.count, rows.length, rows.at(-1)!.line);
-  const columns = rows[0]!.fields.map((_, i) => {
-    const { label, unit } = headings?.[i]?.label === undefined && width === 2 && i === 1
-      ? preamble
-      : headings?.[i] ?? {};
+  const time = headings?.findIndex(isTime) ?? -1;
+  const columns = places.map((place, i) => {
+    const isSoleValue = width === 2 && i !== Math.max(0, time);
+    const { label, unit } = headings?.[i]?.label === undefined && isSoleValue ? preamble : headings?.[i] ?? {};
     return {
+      number: place + 1,
       name: headings?.[i]?.name,
       label,
       unit,
       values: Float64Array.from(rows, (row) => valueOf(row.fields[i]!)),
     };
   });
-  const timeColumn = headings?.findIndex(isTime) ?? -1;
-  if (timeColumn > 0) {
-    throw new ReadError(rows[0]!.line - 1, `the times are in column ${timeColumn + 1}`, "make them the first column");
-  }
-  return { columns, timed: timeColumn === 0 || undefined, step: preamble.step, lines: rows.map((row) => row.line) };
+  if (time > 0) columns.unshift(...columns.splice(time, 1));
+  // Under a header that gives the step, a first column that does not advance by it counts the rows.
+  const advance = (columns[0]!.values.at(-1)! - columns[0]!.values[0]!) / (rows.length - 1);
+  const timed = time >= 0 || (preamble.step === undefined ? undefined : Math.abs(advance / preamble.step - 1) < 0.01);
+  return { columns, timed, step: preamble.step, lines: rows.map((row) => row.line) };
 }

@@ -10,6 +10,9 @@ const utf16 = (text, flip = 0) =>
 const SAME = {
   "a byte-order mark and CRLF": `\ufeff${CLEAN.replaceAll("\n", "\r\n")}`,
   "full-width digits and brackets": CLEAN.replace("[g]\n0", "（g）\n０"),
+  "the times last": "acc [g],t [s]\n0,0\n-0.0125,0.5\n0.002,1\n",
+  "columns of words": 'station,t [s],acc [g],note\nElc,0,0,\nElc,0.5,-0.0125,"peak, negative"\nElc,1,0.002,ok\n',
+  "a column that counts the rows": "# acceleration (g), dt = 0.5 s\n1 0\n2 -0.0125\n3 0.002\n",
   "CR alone": CLEAN.replaceAll("\n", "\r"),
   "UTF-16": utf16(`\ufeff${CLEAN}`),
   "UTF-16 with no mark, big end first": utf16(CLEAN, 1),
@@ -37,7 +40,7 @@ for (const [name, content] of Object.entries(SAME)) {
 }
 
 Deno.test("one column with decimal commas is one column", () => {
-  assertEquals([...read("0,0063\n-0,5\n1,25\n").columns[0].values], [0.0063, -0.5, 1.25]);
+  assertEquals([...read("Time history\n0,0063\n-0,5\n1,25\n").columns[0].values], [0.0063, -0.5, 1.25]);
 });
 
 Deno.test("what is cut short, spoilt or ambiguous is refused with its line", () => {
@@ -53,7 +56,7 @@ Deno.test("what is cut short, spoilt or ambiguous is refused with its line", () 
       ["0.5\t1,250\n1.5\t2,500\n", "may part thousands"],
       ["ca. 0,1\n1,2\n2,3\n", "line 1: `ca. 0` is not a number"],
       ["t,a\n0,\n1,\n", "there are only times"],
-      ["a,time\n5,0\n6,1\n", "the times are in column 2"],
+      ["t,a,note\n0,1,ok\n1,oops,ok\n2,3,ok\n3,3,\n", "line 3: `oops` is not a number"],
       ["PK\x03\x04\0\0\0abcdefghijklmnop", "workbook"],
       ["", "no rows of numbers"],
     ]

@@ -67,16 +67,19 @@ function pickColumn({ cx, path, span, records, options }: Opened, timed: boolean
       what: "`column`",
       dimension: d.NUMBER,
       whole: true,
-      range: { from: 1, to: columns.length },
+      range: { from: 1 },
     });
-    column = index && columns[index.value! - 1];
+    const cure = `its numbers are in ${listOf(columns.map(({ number }) => String(number)).sort(), "and")}`;
+    column = index &&
+      (columns.find(({ number }) => number === index.value) ??
+        cx.report.error("range", given.span, `\`${path}\` has no numbers in column ${index.value}`, cure));
   }
   if (!timed || column !== columns[0]) return column;
   return cx.report.error(
     "range",
     given.span,
-    `the first column of \`${path}\` holds its times`,
-    "choose a later one; the values start at column 2",
+    `this column of \`${path}\` holds its times`,
+    `choose another, such as column ${columns[1]?.number ?? 2}`,
   );
 }
 
