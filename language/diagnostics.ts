@@ -54,8 +54,9 @@ export interface Diagnostic {
 /** Collects diagnostics. A function's body is checked at each call, so repeats are dropped. */
 export class Report {
   readonly #found = new Map<string, Diagnostic>();
-  /** Counts repeats too, so that a phase can tell whether it met an error. */
+  /** These count repeats too, so that a phase can tell whether it met an error. */
   errorCount = 0;
+  count = 0;
 
   error(code: Code, span: Span, message: string, cure: string): undefined {
     this.add({ severity: "error", code, span, message, cure });
@@ -67,6 +68,7 @@ export class Report {
   }
 
   add(diagnostic: Diagnostic): void {
+    this.count++;
     if (diagnostic.severity === "error") this.errorCount++;
     const key = [diagnostic.span.source.path, diagnostic.span.start, diagnostic.code, diagnostic.message].join("\n");
     if (!this.#found.has(key)) this.#found.set(key, diagnostic);

@@ -10,6 +10,7 @@ import { checkInitial } from "./conditions.ts";
 import { define, gather, override, parametersOf } from "./definitions.ts";
 import { checkExpectation } from "./expectations.ts";
 import { checkRegions, Materials } from "./materials.ts";
+import type { Memory } from "./memory.ts";
 import { checkMesh } from "./mesh.ts";
 import { Names } from "./names.ts";
 import { checkMethod, checkPhysics, fieldsOf } from "./physics.ts";
@@ -114,7 +115,7 @@ export function inspect(
   source: Source,
   host: Host,
   report: Report,
-  options: CheckOptions & { library?: boolean; reparser?: Reparser },
+  options: CheckOptions & { library?: boolean; reparser?: Reparser; memory?: Memory },
 ): { model: Model; names: Names; statements: Statements } {
   const statements = gather(source, host, report, options.reparser);
   const isLibrary = options.library && statements.isLibrary;
@@ -124,13 +125,15 @@ export function inspect(
   if (units && textOf(units.span) !== "none") {
     report.error("unknown-word", units.span, "`units` takes only `none`", "write each number with its unit");
   }
-  const cx = new Names(report, host, units !== undefined);
+  const cx = new Names(report, host, units !== undefined, options.memory);
   cx.incomplete = ["let", "param", "use", "probe"].some((word) => statements.doubtful.has(word));
   const parameters = define(cx, statements);
   const checkOverrides = override(cx, parameters, options.set ?? []);
   const checkProbes = declareProbes(cx, statements.all("probe"));
 
+  cx.setting = [cx.unitless, cx.incomplete, ...cx.definitions.keys(), "", ...cx.probes.keys()].join();
   const { kind, physics, mesh } = checkBody(cx, statements, start);
+  cx.setting = [cx.setting, kind, cx.dimension, physics?.plane, physics?.components].join(";");
   const ofMesh = (word: string) => kind === "lumped" ? [] : statements.all(word);
   const materials = new Materials(
     cx,
@@ -151,6 +154,10 @@ export function inspect(
   idle.forEach((name) => materials.get(name));
 
   const probes = checkProbes();
+  const ends = stages.map(({ analysis }) =>
+    analysis?.kind === "modes" ? `${analysis.count} modes` : analysis && (analysis.until ?? 0)
+  );
+  cx.setting = [cx.setting, ...ends].join(";");
   const model: Model = {
     source,
     title: titleOf(cx, statements),
@@ -173,7 +180,7 @@ export function inspect(
     probes,
     saves: statements.all("save").flatMap((statement) => physics && checkSave(cx, physics, statement) || []),
     expectations: statements.all("expect").flatMap((statement) =>
-      checkExpectation(cx, statement, stages, probes) ?? []
+      cx.recall(statement, () => checkExpectation(cx, statement, stages, probes)) ?? []
     ),
     tables: cx.tables,
   };

@@ -1,7 +1,7 @@
 import type { Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";
 import type { Span } from "../source.ts";
-import type { Expression } from "../syntax/tree.ts";
+import type { Expression, Statement } from "../syntax/tree.ts";
 import type { Table } from "../term.ts";
 import type { Value } from "./value.ts";
 
@@ -17,6 +17,8 @@ export interface Context {
   readonly tables: Map<Table, Span>;
   /** The value of an expression. A probe's name hides a field only in `expect`. */
   evaluate(expression: Expression, within?: "probe" | "expect"): Value;
+  /** The result of `work` on a statement. The editor's checker may take it from an earlier version of the text. */
+  recall<T>(statement: Statement, work: () => T): T;
   /** Whether a `let` or `param` has this name. */
   defines(name: string): boolean;
 }

@@ -118,7 +118,7 @@ export class Materials {
     const laws = LAWS.filter((law) => law.physics === this.physics);
     const word = statement.label && statement.heads[0];
     const law = laws.length > 0 && word ? kindNamed(this.cx, word, laws, "a law") : named(laws, DEFAULT_LAW);
-    const [settings, properties] = law ? read(this.cx, statement, law, []) : [];
+    const [settings, properties] = law ? this.cx.recall(statement, () => read(this.cx, statement, law, [])) : [];
     return {
       ...name,
       law: law?.name ?? DEFAULT_LAW,
@@ -144,12 +144,16 @@ export function checkRegions(cx: Context, statements: readonly Statement[], mate
         "rename one of them",
       );
     }
-    const errors = cx.report.errorCount;
     const [inside, filter] = [clauseOf(statement, "in"), clauseOf(statement, "where")];
     const group = inside && wordOf(cx, inside.values[0]!, "a group");
-    const where = filter && conditionOf(cx, filter, ["space"]);
-    const lost = statement.broken || cx.report.errorCount > errors || Boolean(filter && !where);
-    const [settings, overrides] = law ? read(cx, statement, law, [MATERIAL_CHOICE]) : [];
+    const [where, given] = cx.recall(statement, () => {
+      return [
+        filter && conditionOf(cx, filter, ["space"]),
+        law && read(cx, statement, law, [MATERIAL_CHOICE]),
+      ] as const;
+    });
+    const lost = statement.broken || Boolean(inside && !group) || Boolean(filter && !where);
+    const [settings, overrides] = given ?? [];
     const word = settings?.words("material")?.[0];
     const material = word && materials.get(word);
     const broken = (settings?.broken ?? true) || Boolean(word && !material);

@@ -6,7 +6,7 @@ import type { Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";
 import type { Span } from "../source.ts";
 import { RESERVED } from "../syntax/tokens.ts";
-import type { Expression, Name } from "../syntax/tree.ts";
+import type { Expression, Name, Statement } from "../syntax/tree.ts";
 import { childrenOf } from "../syntax/walk.ts";
 import { isAxis, number, STAGE_TIME, type Table, variable } from "../term.ts";
 import * as d from "../units/dimension.ts";
@@ -16,7 +16,8 @@ import { bind, callFunction } from "./calls.ts";
 import type { Context } from "./context.ts";
 import { type Scope, valueOf } from "./expression.ts";
 import { FORM_RULES } from "./forms.ts";
-import { type Call, scalar, UNKNOWN, type Value } from "./value.ts";
+import type { Ground, Memory } from "./memory.ts";
+import { type Call, leaves, scalar, UNKNOWN, type Value } from "./value.ts";
 
 export interface Definition {
   readonly name: Name;
@@ -40,7 +41,7 @@ export function checkNotReserved(report: Report, name: Name): boolean {
 }
 
 /** Evaluates each definition when it is first needed, so that their order does not matter. */
-export class Names implements Context {
+export class Names implements Context, Ground {
   dimension: number | undefined;
   readonly tables = new Map<Table, Span>();
   readonly definitions = new Map<string, Definition>();
@@ -50,15 +51,36 @@ export class Names implements Context {
   fields: ReadonlyMap<string, Value> | "unread" | "unknown" = "unread";
   /** A file could not be read, so an unknown name may well be defined. */
   incomplete = false;
+  setting = "";
   readonly #values = new Map<Definition, Value>();
   /** The parts of `expect` lines. Each is shown as well as judged, and one term for both is computed once. */
   readonly #claimed = new Map<Expression, Value>();
   readonly #outermost = new Map<Within, Scope>();
   readonly #active: Definition[] = [];
+  /** Counts results that hold on to this check, or that depend on the order of its work. */
+  #fleeting = 0;
   #evaluations = 0;
   #depth = 0;
 
-  constructor(readonly report: Report, readonly host: Host, readonly unitless: boolean) {}
+  constructor(readonly report: Report, readonly host: Host, readonly unitless: boolean, readonly memory?: Memory) {}
+
+  get effects(): number {
+    return this.report.count + this.tables.size + this.#fleeting;
+  }
+
+  meaningOf(name: string): unknown {
+    const definition = this.definitions.get(name);
+    if (!definition) return this.probes.get(name)?.();
+    definition.used = true;
+    if (definition.parameters || this.#active.includes(definition)) return definition.body;
+    this.#depth++;
+    const value = this.#valueOf(definition, definition.name.span);
+    this.#depth--;
+    return value;
+  }
+
+  readonly recall = <T>({ word }: Statement, work: () => T): T =>
+    this.memory ? this.memory.recall(word, this, work) : work();
 
   readonly defines = (name: string): boolean => this.definitions.has(name);
   readonly evaluate = (expression: Expression, within?: Within): Value =>
@@ -86,6 +108,7 @@ export class Names implements Context {
       qualified: (space, name) =>
         locals.has(space.name) || this.defines(space.name) ? undefined : this.#qualified(space, name),
       dimensionOf: (name) => {
+        this.#fleeting++;
         const body = this.definitions.get(name)?.body;
         const value = body?.kind === "number" && body.unit?.factors.length === 1
           ? this.evaluate(body)
@@ -105,7 +128,7 @@ export class Names implements Context {
   }
 
   #metered(expression: Expression, work: () => Value): Value {
-    if (this.#evaluations > MOST_EVALUATIONS) return UNKNOWN;
+    if (this.#evaluations > MOST_EVALUATIONS && ++this.#fleeting) return UNKNOWN;
     if (++this.#evaluations > MOST_EVALUATIONS || this.#depth > DEEPEST) {
       this.#evaluations = Infinity;
       const message = "this expression is too large once its names and calls are written out";
@@ -132,10 +155,13 @@ export class Names implements Context {
     }
     if (!definition.body) return UNKNOWN;
     this.#active.push(definition);
-    const value = valueOf(
-      this.#scope(new Map(definition.parameters?.map((p, i) => [p.name, values[i]!])), undefined),
-      definition.body,
-    );
+    const { body, parameters } = definition;
+    const work = () => {
+      const value = valueOf(this.#scope(new Map(parameters?.map((p, i) => [p.name, values[i]!])), undefined), body);
+      if (value.kind === "function" || (value.kind === "compound" && !leaves(value))) this.#fleeting++;
+      return value;
+    };
+    const value = this.memory && !parameters ? this.memory.recall(body, this, work) : work();
     this.#active.pop();
     return value;
   }
@@ -231,9 +257,15 @@ export class Names implements Context {
           `write \`field.${name.name}\` for the field, or rename yours`,
         );
       }
-      return this.#valueOf(definition, name.span);
+      const value = this.#valueOf(definition, name.span);
+      this.memory?.note(name.name, definition.parameters ? definition.body : value);
+      return value;
     }
-    const probe = () => this.probes.get(name.name)?.();
+    const probe = () => {
+      const history = this.probes.get(name.name)?.();
+      if (history) this.memory?.note(name.name, history);
+      return history;
+    };
     return (within === "expect" ? probe() : undefined) ?? this.#field(name) ??
       (within === "probe" ? undefined : probe()) ??
       this.#builtIn(name.name) ?? probe() ?? this.#unknown(name, locals);

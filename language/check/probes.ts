@@ -138,7 +138,7 @@ export function declareProbes(names: Names, statements: readonly Statement[]): (
         ) ?? UNKNOWN;
       }
       busy = true;
-      [entry.probe, entry.value] = checkProbe(names, head, statement);
+      [entry.probe, entry.value] = names.recall(statement, () => checkProbe(names, head, statement));
       return entry.value;
     });
   }

@@ -120,8 +120,8 @@ function advance(
     own.push({
       label,
       span: headOf(statement.span),
-      support: physics && word === "fix" ? checkSupport(cx, physics, statement) : undefined,
-      load: physics && word === "load" ? checkLoad(cx, physics, statement) : undefined,
+      support: physics && word === "fix" ? cx.recall(statement, () => checkSupport(cx, physics, statement)) : undefined,
+      load: physics && word === "load" ? cx.recall(statement, () => checkLoad(cx, physics, statement)) : undefined,
       absorber: physics && word === "absorb" ? checkAbsorber(cx, physics, statement, materials) : undefined,
     });
   }

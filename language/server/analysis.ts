@@ -1,11 +1,12 @@
 /** A checked text, as the editor's features see it. They speak in offsets; only `server.ts` knows lines and files. */
 import { inspect } from "../check/check.ts";
+import { Memory } from "../check/memory.ts";
 import type { Names } from "../check/names.ts";
 import { type Diagnostic, Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";
 import type { Model } from "../model.ts";
 import type { Source, Span } from "../source.ts";
-import type { Reparser } from "../syntax/reparse.ts";
+import { Reparser } from "../syntax/reparse.ts";
 import type { Statement } from "../syntax/tree.ts";
 import { type Mention, mentionsIn } from "./mentions.ts";
 
@@ -23,6 +24,12 @@ export interface EditorHost extends Host {
   meshDimension(path: string, from: Source): MeshOutline | ReturnType<Host["meshDimension"]>;
 }
 
+/** What is kept from one version of a text to the next. An analysis that is given it ends the one before. */
+export class Earlier {
+  readonly reparser = new Reparser();
+  readonly memory = new Memory();
+}
+
 export class Analysis {
   readonly source: Source;
   readonly model: Model;
@@ -35,7 +42,7 @@ export class Analysis {
   mesh: MeshOutline | undefined;
   #mentions: Mention[] | undefined;
 
-  constructor(given: Source, host: EditorHost, reparser?: Reparser) {
+  constructor(given: Source, host: EditorHost, { reparser, memory }: Partial<Earlier> = {}) {
     const [source, report] = [this.source = reparser?.update(given) ?? given, new Report()];
     const meshDimension = (path: string, from: Source) => {
       const found = host.meshDimension(path, from);
@@ -46,7 +53,7 @@ export class Analysis {
       source,
       { source: host.source.bind(host), records: host.records.bind(host), meshDimension },
       report,
-      { library: true, reparser },
+      { library: true, reparser, memory },
     );
     [this.model, this.names, this.statements, this.isLibrary] = [
       checked.model,

@@ -6,8 +6,7 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Diagnostic } from "../diagnostics.ts";
 import { isFault } from "../host.ts";
 import type { Source, Span } from "../source.ts";
-import { Reparser } from "../syntax/reparse.ts";
-import { Analysis } from "./analysis.ts";
+import { Analysis, Earlier } from "./analysis.ts";
 import type { Facts, Texts, Workspace } from "./workspace.ts";
 
 /** In milliseconds: the pause in typing after which the facts are computed, and how often files are looked at. */
@@ -37,7 +36,7 @@ export function pathOf(uri: string): string {
 export class Documents {
   readonly #texts = new lsp.TextDocuments(TextDocument);
   readonly #open = new Map<string, Open>();
-  readonly #reparsers = new WeakMap<TextDocument, Reparser>();
+  readonly #earlier = new WeakMap<TextDocument, Earlier>();
   readonly #lines = new WeakMap<Source, TextDocument>();
 
   constructor(readonly connection: lsp.Connection, readonly workspace: Workspace, readonly onFacts: () => void) {
@@ -90,8 +89,8 @@ export class Documents {
     if (!document || this.#open.has(uri)) return this.#open.get(uri);
     const [path, { texts }, stop] = [pathOf(uri), this, new AbortController()];
     const host = this.workspace.host(texts);
-    if (!this.#reparsers.has(document)) this.#reparsers.set(document, new Reparser());
-    const analysis = new Analysis({ path, text: document.getText() }, host, this.#reparsers.get(document));
+    if (!this.#earlier.has(document)) this.#earlier.set(document, new Earlier());
+    const analysis = new Analysis({ path, text: document.getText() }, host, this.#earlier.get(document));
     const onRead = () => this.invalidate((other) => other.document === document);
     const facts = new Promise((resolve) => setTimeout(resolve, PAUSE))
       .then(() =>

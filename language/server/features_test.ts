@@ -6,7 +6,7 @@ import { Inputs } from "../../compiler/mod.ts";
 import { EXAMPLES, MUTANTS } from "../../testing/examples.ts";
 import { loadText } from "../../testing/models.ts";
 import { render } from "../render.ts";
-import { Analysis } from "./analysis.ts";
+import { Analysis, Earlier } from "./analysis.ts";
 import { complete } from "./completion.ts";
 import { fixOf } from "./fixes.ts";
 import { hover, signatureAt } from "./hover.ts";
@@ -123,6 +123,32 @@ Deno.test("a material's hint gives its wave speeds", () => {
     { label },
   ) => label);
   assertEquals(labels, ["18 unknowns", "vp 400 m/s, vs 200 m/s"]);
+});
+
+Deno.test("what is kept from earlier versions never changes the diagnostics", () => {
+  const told = (analysis) => analysis.diagnostics.map(render);
+  const own = new Map(EXAMPLES.map((example) => [example.path, { example, earlier: new Earlier() }]));
+  fc.assert(
+    fc.property(MUTANTS, fc.nat(), (mutant, pick) => {
+      const { example, earlier } = own.get(mutant.path);
+      // A change of unit is no slip of syntax, and shows only where the name is used.
+      const units = [...example.text.matchAll(/(?<=\d )[a-zA-Z]+/g)];
+      const { index } = units[pick % units.length];
+      const changed = { ...example, text: `${example.text.slice(0, index)}kg*${example.text.slice(index)}` };
+      for (const source of [mutant, changed, example]) {
+        assertEquals(told(new Analysis(source, inputs, earlier)), told(new Analysis(source, inputs)));
+      }
+    }),
+    { seed: 4, numRuns: 1200 },
+  );
+  const earlier = new Earlier();
+  for (const first of ["1", "c", "1 m", "f(2)", "1"]) {
+    const source = {
+      path: "m.dyn",
+      text: `${BODY}let a = ${first}\nlet b = a + 1\nlet f(n) = n * b\nlet c = f(b)\nexpect c > 0\n`,
+    };
+    assertEquals(told(new Analysis(source, inputs, earlier)), told(new Analysis(source, inputs)));
+  }
 });
 
 function exercise({ path, text }, offset, whole) {
