@@ -20,7 +20,7 @@ async function type(client: Client, name: string, seconds: number): Promise<stri
   const times: number[] = [];
   for (let i = 0; i < 10 * seconds; i++) {
     const start = performance.now();
-    await client.edit(name, ...(i % 2 === 0 ? ["+ 1 m", "+ 1 s"] as const : ["+ 1 s", "+ 1 m"] as const));
+    await client.edit(name, `+ 1 ${"ms"[i % 2]}`, `+ 1 ${"sm"[i % 2]}`);
     await client.diagnostics(name, ...i % 2 === 0 ? ["dimension"] : []);
     times.push(performance.now() - start);
     await new Promise((resolve) => setTimeout(resolve, 100));
