@@ -57,3 +57,13 @@ Deno.test("a checkpoint of format 1 still opens", () =>
     const { summary } = await run(model, { out, resume: true, onProgress: ({ done }) => first ??= done });
     assertEquals([first, summary.status], [30, "passed"]);
   }));
+
+Deno.test("the results do not depend on the number of threads", () => {
+  const model =
+    `units none\nphysics solid\nmesh rectangle { size = (2, 1), cells = (181, 90) }\nmaterial a { density = 1, vs = 1 + x, vp = 2 + x, ρ_b0 = 0.8 }
+    initial velocity = (sin(9 * y), x)\nfix u on left\nsolver cg\ntime { step = 0.004, until = 0.6 }\nprobe a = u at (1, 0.3)\nprobe e = energy`;
+  return inFolder({ "m.dyn": model }, async (folder) => {
+    const alone = await run(`${folder}/m.dyn`, { threads: 1 });
+    assertEquals((await run(`${folder}/m.dyn`, { threads: 3 })).probes, alone.probes);
+  });
+});

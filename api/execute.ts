@@ -21,6 +21,8 @@ export interface ExecuteOptions {
   readonly resume?: boolean;
   /** Seconds between checkpoints; 60 by default. */
   readonly checkpointEvery?: number;
+  /** One for each core by default, up to eight. The results do not depend on it. */
+  readonly threads?: number;
   /** Stops the run at its next pause, after a checkpoint. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -28,12 +30,18 @@ export interface ExecuteOptions {
   readonly progressEvery?: number;
 }
 
+/** The kernels are bound by memory, which more threads than this do not make faster. */
+const USUAL_THREADS = 8;
+
 export async function execute(
   ready: Ready,
   options: ExecuteOptions = {},
 ): Promise<{ run: Run; summary: Summary; resumed: boolean }> {
   const { out, resume = false, checkpointEvery = 60, progressEvery = 0.05, signal, onProgress } = options;
   const files = out === undefined ? undefined : new (await import("./results.ts")).ResultFiles(ready, out, resume);
+  const dismiss = ready.simulation.space.machine.recruit(
+    (options.threads ?? Math.min(navigator.hardwareConcurrency, USUAL_THREADS)) - 1,
+  );
   try {
     const { schedule } = ready.simulation;
     const start = performance.now();
@@ -64,6 +72,7 @@ export async function execute(
     files?.finish(run, summary);
     return { run, summary, resumed: files?.checkpoint !== undefined };
   } finally {
+    dismiss();
     files?.close();
   }
 }

@@ -46,6 +46,29 @@ function reading(format: readonly string[]): Workload {
   };
 }
 
+/** Beside DOLFINx on two ranks, with the solver that is its fastest here. `peak` starts the answer that both must give. */
+function againstDolfinx(name: string, peak: string, ...more: string[]): Workload {
+  const ranks = [
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--mca",
+    "btl",
+    "self,vader",
+    "-x",
+    "OPENBLAS_NUM_THREADS=1",
+    "-n",
+    "2",
+  ];
+  const command = [...ranks, "/usr/bin/python3", here("dolfinx_peer.py"), name, "cg", "basin.msh"];
+  return {
+    runs: 3,
+    ours: run(`${name}.dyn`, ...more),
+    peer: { name: "DOLFINx", command, answer: new RegExp(`"peak": ${peak}`) },
+    remark: () => `by ${summary().solver ?? "no solver"}`,
+  };
+}
+
 // A model that misses its `expect` lines exits with 1, and so stops the benchmark.
 const WORKLOADS: Readonly<Record<string, Workload>> = {
   "example-rod": { runs: 7, ours: run("../examples/rod.dyn"), remark: report },
@@ -55,6 +78,15 @@ const WORKLOADS: Readonly<Record<string, Workload>> = {
     peer: { name: "FreeFEM", command: ["FreeFem++-nw", "-v", "0", here("rod.edp")], answer: /0\.763217[89]/ },
     remark: report,
   },
+  "sheet": againstDolfinx("sheet", "0.637398"),
+  "soil": againstDolfinx("soil", "0.0113089"),
+  "basin": {
+    ...againstDolfinx("basin", "0.01130918", "--set", `file="${folder}/basin.msh"`),
+    prepare: () =>
+      Boolean(measure(["gmsh", "-2", "-format", "msh41", "-bin", here("basin.geo"), "-o", "basin.msh"], folder)),
+  },
+  "block": againstDolfinx("block", "0.01361262"),
+  "blast": againstDolfinx("blast", "0.01236462"),
   "million": {
     runs: 1,
     ours: run("million.dyn"),

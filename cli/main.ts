@@ -51,6 +51,7 @@ program.name("dyn").description("Checks, compiles and runs .dyn models of waves,
   );
 
 withResults(withIntegrator(onModel("run", "run a model")))
+  .option("--threads <count>", "for a large model; one for each core by default", atLeast(1))
   .option("--resume", "go on from the last checkpoint")
   .option("--checkpoint-every <seconds>", "the time between checkpoints (default: 60)", atLeast(0, false))
   .action(async (path, options) => finish(await (await import("./run.ts")).run(path, options)));

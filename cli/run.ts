@@ -13,6 +13,7 @@ export interface RunOptions extends CheckOptions {
   readonly out?: string;
   readonly resume?: boolean;
   readonly checkpointEvery?: number;
+  readonly threads?: number;
   readonly quiet?: boolean;
 }
 
@@ -21,7 +22,7 @@ const SIGNALS: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGI
 export async function run(path: string, options: RunOptions): Promise<Status> {
   const ready = readyModel(path, options);
   if (!ready) return 2;
-  const { out = folderOf(path), resume, checkpointEvery, quiet } = options;
+  const { out = folderOf(path), resume, checkpointEvery, threads, quiet } = options;
   const [bar, stop] = [
     quiet ? undefined : new ProgressBar(ready.plan.stages.map(({ name }) => name)),
     new AbortController(),
@@ -32,6 +33,7 @@ export async function run(path: string, options: RunOptions): Promise<Status> {
     out,
     resume,
     checkpointEvery,
+    threads,
     signal: stop.signal,
     onProgress: bar?.show.bind(bar),
   }).finally(() => {

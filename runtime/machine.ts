@@ -1,5 +1,7 @@
 /** A plan's module, running on its memory. */
 import { RunError } from "./fault.ts";
+import type { Invitation } from "./helper.ts";
+import { Board } from "./team.ts";
 import { type Address, type Algebra, MOST_PAGES, type Program } from "./plan.ts";
 
 const PAGE = 65536;
@@ -15,11 +17,14 @@ export class Machine {
   readonly algebra: Algebra;
   readonly #memory: WebAssembly.Memory;
   readonly #exports: WebAssembly.Exports;
+  readonly #module: WebAssembly.Module;
+  readonly #board: Board | undefined;
   #top: Address;
   /** The most bytes that have been in use. Memory past them is still zero. */
   peak: number;
 
-  constructor({ wasm, size, segments }: Program) {
+  /** With `shares`, the vector kernels work in chunks, which other threads can take. */
+  constructor({ wasm, size, segments }: Program, shares = false) {
     this.#memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
     this.#reach(this.#top = this.peak = size);
     for (const { address, data } of segments) {
@@ -27,8 +32,26 @@ export class Machine {
         new Uint8Array(data.buffer, data.byteOffset, data.byteLength),
       );
     }
-    this.#exports = new WebAssembly.Instance(new WebAssembly.Module(wasm), { dyn: { memory: this.#memory } }).exports;
-    this.algebra = this.#exports as unknown as Algebra;
+    this.#exports =
+      new WebAssembly.Instance(this.#module = new WebAssembly.Module(wasm), { dyn: { memory: this.#memory } }).exports;
+    this.#board = shares ? new Board(this.#exports as unknown as Algebra) : undefined;
+    this.algebra = this.#board?.shared ?? this.#exports as unknown as Algebra;
+  }
+
+  /** Starts helping threads, if the kernels can use them. The result sends them away. */
+  recruit(helpers: number): () => void {
+    const board = this.#board;
+    const workers = Array.from(
+      { length: board ? helpers : 0 },
+      () => new Worker(new URL("./helper.ts", import.meta.url), { type: "module" }),
+    );
+    for (const worker of workers) {
+      worker.postMessage({ module: this.#module, memory: this.#memory, board: board!.buffer } satisfies Invitation);
+    }
+    return () => {
+      board?.stop();
+      workers.forEach((worker) => worker.terminate());
+    };
   }
 
   #reach(end: number): void {

@@ -38,7 +38,7 @@ export interface Algebra {
   scale(bytes: number, out: Address, base: Address, a: number, d: Address, x: Address): void;
   /** out[indices] += a·values. */
   scatter(count: number, out: Address, a: number, indices: Address, values: Address): void;
-  /** out = base + a·Ax; returns xᵀAx. The blocks of A are stored by columns. */
+  /** out = base + a·Ax in the rows `from` up to `rows`; returns xᵀAx there. The blocks of A are stored by columns. */
   multiply(
     rows: number,
     starts: Address,
@@ -48,6 +48,7 @@ export interface Algebra {
     base: Address,
     a: number,
     x: Address,
+    from: number,
   ): number;
   /** The same for the rows in `list` alone, which are all that have entries. */
   multiply_rows(...args: [...Parameters<Algebra["multiply"]>, list: Address]): number;

@@ -47,19 +47,22 @@ function multiplication(module: Module, size: number, listed: boolean): void {
     base: "i32",
     a: "f64",
     x: "i32",
+    from: "i32",
     list: "i32",
   } as const;
   module.define(
     listed ? "multiply_rows" : "multiply",
     parameters,
-    (k, { rows, starts, columns, values, out, base, a, x, list }) => {
+    (k, { rows, starts, columns, values, out, base, a, x, from, list }) => {
       const parts = Array.from(
         { length: Math.ceil(size / 2) },
         (_, i) => ({ offset: 16 * i, type: 2 * i + 1 < size ? "pair" as const : "f64" as const }),
       );
       const energies = parts.map(({ type }) => k.let(0, type));
-      const column = k.let(columns);
-      k.for(0, rows, (index) => {
+      const first = k.let(load("i32", at(starts, from, 4)));
+      const column = k.let(at(columns, first, 4));
+      k.bump(values, first.mul(8 * size * size));
+      k.for(from, rows, (index) => {
         const row = listed ? k.let(load("i32", at(list, index, 4))) : index;
         const sums = parts.map(({ type }) => k.let(0, type));
         const end = k.let(at(columns, load("i32", at(starts, row, 4), 4), 4));

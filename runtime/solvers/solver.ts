@@ -1,6 +1,6 @@
 /** The linear solvers, and the choice between them. */
 import type { Method } from "../plan.ts";
-import { isMatrix, type Matrix, type Operator, type Space, type Vector } from "../system/space.ts";
+import { isMatrix, type Matrix, type Operator, type Space, type Vector, WORTH_SHARING } from "../system/space.ts";
 import { ConjugateGradients, inverseDiagonal } from "./cg.ts";
 import { analyse, cholesky } from "./cholesky.ts";
 
@@ -15,7 +15,7 @@ export interface Solver {
 
 const TOLERANCE = 1e-10;
 /** In nanoseconds on one core: an entry of the factor in a solve, an operation of the factoring, and so on. */
-const COST = { entry: 1.3, operation: 0.17, ordering: 1500, product: 0.9, unknown: 5 };
+const COST = { entry: 2.2, operation: 0.2, ordering: 3000, product: 0.9, unknown: 5 };
 /** Below this cost, the exact answer is worth more than the time. */
 const [CHEAP, CHEAP_ONCE] = [3e8, 2e10];
 const MOST_FACTOR_BYTES = 2 ** 30;
@@ -42,7 +42,9 @@ function guess({ plan, nodes, size, components }: Space): { entries: number; ope
 function prefersIteration(space: Space, matrix: Matrix, free: Vector, solves: number): boolean {
   const cost = ({ entries, operations }: ReturnType<typeof guess>) =>
     COST.ordering * space.nodes + COST.operation * operations + COST.entry * entries * solves;
-  const perIteration = solves * (COST.product * matrix.values.length + COST.unknown * space.size);
+  // The choice must not depend on the threads at hand, so it counts on two wherever they could help.
+  const perIteration = solves * (COST.product * matrix.values.length + COST.unknown * space.size) /
+    (space.size >= WORTH_SHARING ? 2 : 1);
   const isWorthTrying = (budget: number) => budget > (solves <= 2 ? CHEAP_ONCE : CHEAP);
   const wins = (budget: number) =>
     isWorthTrying(budget) && space.machine.scoped(() => {

@@ -3,6 +3,9 @@ import { type Buffer, Machine } from "../machine.ts";
 import { type Algebra, MOST_COMBINED, type Plan } from "../plan.ts";
 import type { Graph } from "../topology/sparsity.ts";
 
+/** With fewer unknowns, a kernel is over before a second thread could join in. */
+export const WORTH_SHARING = 30_000;
+
 export type Vector = Buffer;
 
 export interface Pattern extends Graph {
@@ -37,7 +40,7 @@ export class Space {
   readonly #clock: Float64Array;
 
   constructor(readonly plan: Plan) {
-    this.machine = new Machine(plan.program);
+    this.machine = new Machine(plan.program, plan.meshNodes.length * plan.components.length >= WORTH_SHARING);
     this.algebra = this.machine.algebra;
     [this.nodes, this.components] = [plan.meshNodes.length, plan.components.length];
     this.size = this.nodes * this.components;
@@ -135,7 +138,17 @@ export class Space {
   multiply(out: Vector, base: Vector, a: number, { pattern, address }: Matrix, x: Vector): number {
     const { startsAt, columnsAt, filled } = pattern;
     if (!filled) {
-      return this.algebra.multiply(this.nodes, startsAt, columnsAt, address, out.address, base.address, a, x.address);
+      return this.algebra.multiply(
+        this.nodes,
+        startsAt,
+        columnsAt,
+        address,
+        out.address,
+        base.address,
+        a,
+        x.address,
+        0,
+      );
     }
     if (out !== base) this.combine(out, 1, base);
     return this.algebra.multiply_rows(
@@ -147,6 +160,7 @@ export class Space {
       out.address,
       a,
       x.address,
+      0,
       filled.address,
     );
   }
