@@ -1,6 +1,7 @@
 /** Runs a model to its end, with pauses in which progress is told and a signal can be heard. */
 import { Run } from "../runtime/mod.ts";
-import type { Ready } from "./load.ts";
+import { type Ready, usualThreads } from "./load.ts";
+import type { ResultFiles } from "./results.ts";
 import { summarise, type Summary } from "./summary.ts";
 
 export interface Progress {
@@ -30,19 +31,15 @@ export interface ExecuteOptions {
   readonly progressEvery?: number;
 }
 
-/** The kernels are bound by memory, which more threads than this do not make faster. */
-const USUAL_THREADS = 8;
-
 export async function execute(
   ready: Ready,
   options: ExecuteOptions = {},
 ): Promise<{ run: Run; summary: Summary; resumed: boolean }> {
   const { out, resume = false, checkpointEvery = 60, progressEvery = 0.05, signal, onProgress } = options;
-  const files = out === undefined ? undefined : new (await import("./results.ts")).ResultFiles(ready, out, resume);
-  const dismiss = ready.simulation.space.machine.recruit(
-    (options.threads ?? Math.min(navigator.hardwareConcurrency, USUAL_THREADS)) - 1,
-  );
+  let files: ResultFiles | undefined;
   try {
+    if (out !== undefined) files = new (await import("./results.ts")).ResultFiles(ready, out, resume);
+    ready.simulation.space.threads = options.threads ?? usualThreads();
     const { schedule } = ready.simulation;
     const start = performance.now();
     const run = new Run(ready.simulation, files, files?.checkpoint);
@@ -72,7 +69,7 @@ export async function execute(
     files?.finish(run, summary);
     return { run, summary, resumed: files?.checkpoint !== undefined };
   } finally {
-    dismiss();
+    ready.simulation.space.threads = 1;
     files?.close();
   }
 }

@@ -12,7 +12,7 @@ import {
   type Source,
   suggest,
 } from "../language/mod.ts";
-import { type Fault, RunError, Simulation } from "../runtime/mod.ts";
+import { type Fault, RunError, Simulation, Space } from "../runtime/mod.ts";
 import { DISK } from "./files.ts";
 import { coarseMeshes } from "./speeds.ts";
 
@@ -21,6 +21,13 @@ export interface LoadOptions extends CheckOptions {
   readonly inputs?: Inputs;
   /** Changes the checked model before it is compiled. */
   readonly adapt?: (model: Model) => Model;
+  /** For the set-up. If the model is ready they stay for its run, which must follow. */
+  readonly threads?: number;
+}
+
+/** The kernels are bound by memory, which more than eight threads do not make faster. */
+export function usualThreads(): number {
+  return Math.min(navigator.hardwareConcurrency, 8);
 }
 
 /** A model with no errors. */
@@ -90,9 +97,13 @@ export function load(
   const checked = timed("check", () => check(source, inputs, report, options));
   const model = options.adapt?.(checked) ?? checked;
   const compiled = timed("compile", () => compile(model, inputs, report));
-  let simulation: Simulation | undefined;
+  let space: Space | undefined, simulation: Simulation | undefined;
   try {
-    simulation = compiled && timed("prepare", () => new Simulation(compiled.plan));
+    simulation = compiled && timed("prepare", () => {
+      space = new Space(compiled.plan);
+      space.threads = options.threads ?? 1;
+      return new Simulation(compiled.plan, space);
+    });
     simulation?.faults.forEach((fault) => report.add(diagnosticOf(compiled!, model, fault)));
     // A load that the step cannot follow is the first thing to mend.
     if (simulation?.faults.every(({ code }) => code !== "coarse-step")) {
@@ -101,6 +112,8 @@ export function load(
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     report.add(diagnosticOf(compiled!, model, error));
+  } finally {
+    if (space && (!simulation || report.errorCount > 0)) space.threads = 1;
   }
   const { diagnostics } = report;
   const settings = { set: options.set ?? [], integrator: options.integrator };

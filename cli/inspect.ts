@@ -65,7 +65,7 @@ export async function explain(path: string, options: CheckOptions & { wat?: bool
   const { wasm, size } = plan.program;
   if (options.wat) {
     const wabt = await (await import("wabt")).default();
-    const module = wabt.readWasm(wasm, { readDebugNames: true, threads: true, simd: true });
+    const module = wabt.readWasm(wasm, { readDebugNames: true, threads: true, simd: true, relaxed_simd: true });
     module.applyNames();
     return say(module.toText({})) ?? 0;
   }
@@ -85,7 +85,8 @@ export async function explain(path: string, options: CheckOptions & { wat?: bool
   );
   say(`  ${count(wasm.length, "byte")} of WebAssembly, ${count(size, "byte")} of fixed arrays`);
   const blocks = plan.blocks.map(({ element, count, rhoB0 }, b) => {
-    const omegas = timed && span(cells.frequencies(timed.stage.mass)[b]!.map((frequency) => frequency * timed.step));
+    const omegas = timed &&
+      span(cells.frequencies.all(timed.stage.mass)[b]!.map((frequency) => frequency * timed.step));
     return [
       element,
       String(count),

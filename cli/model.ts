@@ -1,8 +1,8 @@
 /** Finds and loads the models that a command is given. */
 import { join } from "node:path";
 import { DISK } from "../api/files.ts";
-import { load, type Ready } from "../api/load.ts";
-import { type CheckOptions, count, type Diagnostic, render } from "../language/mod.ts";
+import { load, type LoadOptions, type Ready } from "../api/load.ts";
+import { count, type Diagnostic, render } from "../language/mod.ts";
 import { warn } from "./terminal.ts";
 
 export function sayDiagnostics(diagnostics: readonly Diagnostic[]): void {
@@ -12,8 +12,8 @@ export function sayDiagnostics(diagnostics: readonly Diagnostic[]): void {
 }
 
 /** Prints its diagnostics. Undefined if any is an error. */
-export function readyModel(path: string, { set, integrator }: CheckOptions): Ready | undefined {
-  const { diagnostics, ready } = load(path, { set, integrator });
+export function readyModel(path: string, { set, integrator, threads }: LoadOptions): Ready | undefined {
+  const { diagnostics, ready } = load(path, { set, integrator, threads });
   sayDiagnostics(diagnostics);
   return ready;
 }

@@ -1,6 +1,6 @@
 /** `dyn run` and `dyn check`. */
 import { execute } from "../api/execute.ts";
-import { diagnosticOf, load } from "../api/load.ts";
+import { diagnosticOf, load, usualThreads } from "../api/load.ts";
 import { factsOf, tablesOf } from "../api/report/run.ts";
 import { folderOf } from "../api/results.ts";
 import { messageOf } from "../api/summary.ts";
@@ -20,9 +20,9 @@ export interface RunOptions extends CheckOptions {
 const SIGNALS: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
 
 export async function run(path: string, options: RunOptions): Promise<Status> {
-  const ready = readyModel(path, options);
+  const { out = folderOf(path), resume, checkpointEvery, threads = usualThreads(), quiet } = options;
+  const ready = readyModel(path, { ...options, threads });
   if (!ready) return 2;
-  const { out = folderOf(path), resume, checkpointEvery, threads, quiet } = options;
   const [bar, stop] = [
     quiet ? undefined : new ProgressBar(ready.plan.stages.map(({ name }) => name)),
     new AbortController(),

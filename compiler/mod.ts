@@ -10,6 +10,8 @@
 import { brief, evaluator, type Model, type Report, type Span } from "../language/mod.ts";
 import type { Plan } from "../runtime/plan.ts";
 import { defineFactorKernels } from "./algebra/factor.ts";
+import { defineProducts } from "./algebra/products.ts";
+import { defineSingleKernels } from "./algebra/single.ts";
 import { defineVectorKernels } from "./algebra/vectors.ts";
 import { blockOf, lumpedBlock } from "./assembly/matrices.ts";
 import { range } from "./basis/elements.ts";
@@ -78,13 +80,14 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
   const zones = body && (zonesOf(body, physics) ?? blankZones(body));
   const places = body && new Places(body);
   const own = Int32Array.from(physics.components.keys());
-  const numbers = places ? numberNodes(places) : { owners: own, meshNodes: own };
+  const numbers = places ? numberNodes(places) : { owners: own, meshNodes: own, bands: undefined };
   const [module, sites] = [new Module(), [] as Span[]];
   const build: Build = {
     ...{ module, model, report, physics, places, numbers },
     patches: places && new Patches(places, zones!),
     coordinates: body?.mesh.coordinates ?? new Float64Array(3),
-    owners: numbers.owners.length === numbers.meshNodes.length ? undefined : numbers.owners,
+    owners: numbers.owners.every((owner, node) => owner === node) ? undefined : numbers.owners,
+    bands: numbers.bands,
     clock: module.reserve(16),
     measure: module.reserve(8),
     tolerance: body?.tolerance ?? 0,
@@ -106,6 +109,8 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
   const components = lumped ? [""] : physics.components;
   const saves = compileSaves(build);
   defineVectorKernels(module, components.length);
+  defineProducts(module, components.length, numbers.bands);
+  defineSingleKernels(module, components.length, numbers.bands);
   defineFactorKernels(module);
   const { coordinates, clock, measure } = build;
   const plan = { ...numbers, components, coordinates, blocks, lumped, clock, measure, initials, stages, probes, saves };

@@ -1,57 +1,57 @@
 /** A plan's module, running on its memory. */
 import { RunError } from "./fault.ts";
-import type { Invitation } from "./helper.ts";
-import { Board } from "./team.ts";
 import { type Address, type Algebra, MOST_PAGES, type Program } from "./plan.ts";
+import { MOST_THREADS } from "./threads/board.ts";
+import { Team } from "./threads/team.ts";
 
 const PAGE = 65536;
+/** Arrays start on a cache line. */
+const LINE = 64;
 
-/** An array in the module's memory. */
+/** An array in the module's memory. Within `Team.together`, take `values` anew after each call of a kernel. */
 export interface Buffer<Values = Float64Array> {
   readonly address: Address;
   readonly values: Values;
 }
 
+/** Whoever looks at the values waits for the kernels that were called before. */
+class Reals implements Buffer {
+  constructor(readonly address: Address, readonly view: Float64Array, readonly team: Team) {}
+
+  get values(): Float64Array {
+    this.team.settle();
+    return this.view;
+  }
+}
+
 /** Memory is handed out like a stack. It is shared, so that views of it stay valid when it grows. */
 export class Machine {
-  readonly algebra: Algebra;
+  readonly team: Team;
+  /** Where this thread's scratch memory starts. */
+  readonly scratch: Address;
   readonly #memory: WebAssembly.Memory;
   readonly #exports: WebAssembly.Exports;
-  readonly #module: WebAssembly.Module;
-  readonly #board: Board | undefined;
   #top: Address;
   /** The most bytes that have been in use. Memory past them is still zero. */
   peak: number;
 
-  /** With `shares`, the vector kernels work in chunks, which other threads can take. */
-  constructor({ wasm, size, segments }: Program, shares = false) {
-    this.#memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
-    this.#reach(this.#top = this.peak = size);
+  constructor({ wasm, size, scratch, segments }: Program) {
+    const memory = this.#memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+    const scratchOf = (thread: number) => LINE * (Math.ceil(size / LINE) + thread * Math.ceil(scratch / LINE));
+    this.#reach(this.#top = this.peak = scratchOf(MOST_THREADS));
     for (const { address, data } of segments) {
-      new Uint8Array(this.#memory.buffer, address, data.byteLength).set(
+      new Uint8Array(memory.buffer, address, data.byteLength).set(
         new Uint8Array(data.buffer, data.byteOffset, data.byteLength),
       );
     }
-    this.#exports =
-      new WebAssembly.Instance(this.#module = new WebAssembly.Module(wasm), { dyn: { memory: this.#memory } }).exports;
-    this.#board = shares ? new Board(this.#exports as unknown as Algebra) : undefined;
-    this.algebra = this.#board?.shared ?? this.#exports as unknown as Algebra;
+    const module = new WebAssembly.Module(wasm);
+    this.#exports = new WebAssembly.Instance(module, { dyn: { memory, scratch: this.scratch = scratchOf(0) } }).exports;
+    this.team = new Team(this.#exports, (thread) => ({ module, imports: { memory, scratch: scratchOf(thread) } }));
   }
 
-  /** Starts helping threads, if the kernels can use them. The result sends them away. */
-  recruit(helpers: number): () => void {
-    const board = this.#board;
-    const workers = Array.from(
-      { length: board ? helpers : 0 },
-      () => new Worker(new URL("./helper.ts", import.meta.url), { type: "module" }),
-    );
-    for (const worker of workers) {
-      worker.postMessage({ module: this.#module, memory: this.#memory, board: board!.buffer } satisfies Invitation);
-    }
-    return () => {
-      board?.stop();
-      workers.forEach((worker) => worker.terminate());
-    };
+  get algebra(): Algebra {
+    this.team.settle();
+    return this.#exports as unknown as Algebra;
   }
 
   #reach(end: number): void {
@@ -69,24 +69,27 @@ export class Machine {
     return MOST_PAGES * PAGE - this.#top;
   }
 
-  #allocate(bytes: number): Address {
-    const address = this.#top;
-    this.#reach(address + bytes + 16);
-    this.#top += Math.ceil(bytes / 16) * 16;
-    new Uint8Array(this.#memory.buffer, address, Math.max(0, Math.min(this.peak, this.#top) - address)).fill(0);
+  /** The address of zeros, with `margin` more bytes of them on either side. */
+  allocate(bytes: number, margin = 0): Address {
+    this.team.settle();
+    const [start, unit] = [this.#top, margin > 0 ? LINE : 16];
+    const address = Math.ceil((start + margin) / unit) * unit;
+    this.#reach(address + bytes + margin + 32);
+    this.#top = address + Math.ceil((bytes + margin) / 16) * 16;
+    new Uint8Array(this.#memory.buffer, start, Math.max(0, Math.min(this.peak, this.#top) - start)).fill(0);
     this.peak = Math.max(this.peak, this.#top);
     return address;
   }
 
   /** Zeros, padded to a whole number of pairs. */
-  reals(length: number): Buffer {
-    const address = this.#allocate(8 * length);
-    return { address, values: this.view(address, length) };
+  reals(length: number, margin = 0): Buffer {
+    const address = this.allocate(8 * length, 8 * margin);
+    return new Reals(address, this.view(address, length), this.team);
   }
 
   integers(content: number | ArrayLike<number>): Buffer<Int32Array> {
     const length = typeof content === "number" ? content : content.length;
-    const address = this.#allocate(4 * length);
+    const address = this.allocate(4 * length);
     const values = new Int32Array(this.#memory.buffer, address, length);
     if (typeof content !== "number") values.set(content);
     return { address, values };
@@ -112,7 +115,12 @@ export class Machine {
     }
   }
 
+  /** A kernel that runs on this thread, after those that were called before. */
   kernel(name: string): (...args: number[]) => void {
-    return this.#exports[name] as (...args: number[]) => void;
+    const kernel = this.#exports[name] as (...args: number[]) => void;
+    return (...args) => {
+      this.team.settle();
+      kernel(...args);
+    };
   }
 }

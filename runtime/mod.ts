@@ -4,3 +4,4 @@ export { type Fault, RunError, seconds } from "./fault.ts";
 export { ENERGIES, type Plan } from "./plan.ts";
 export { Run, type Snapshot } from "./run.ts";
 export { type Scheduled, Simulation } from "./simulation.ts";
+export { Space } from "./system/space.ts";

@@ -10,10 +10,8 @@ export type Site = number;
 
 /** 4 GB, in pages of 64 kB. */
 export const MOST_PAGES = 65536;
-/** The widest panel of a sparse factor, in columns. */
-export const WIDEST_PANEL = 64;
-/** The most vectors that `combine` adds in one pass. */
-export const MOST_COMBINED = 5;
+
+export * from "./algebra.ts";
 
 export interface Segment {
   readonly address: Address;
@@ -22,55 +20,25 @@ export interface Segment {
 
 export interface Program {
   readonly wasm: Uint8Array<ArrayBuffer>;
-  /** The bytes that the segments and the kernels' scratch take; the runtime owns the rest. */
+  /** The bytes that the segments and the kernels' results take; the runtime owns the rest. */
   readonly size: number;
+  /** The bytes that each thread needs to itself. An instance imports their address as the global `scratch`. */
+  readonly scratch: number;
   readonly segments: readonly Segment[];
 }
 
-/** The kernels that every plan has. A vector's length in `bytes` is a multiple of 16. */
-export interface Algebra {
-  /** out = a₁x₁ + … for one to `MOST_COMBINED` vectors. */
-  [combine: `combine_${number}`]: (bytes: number, out: Address, ...terms: number[]) => void;
-  dot(bytes: number, x: Address, y: Address): number;
-  /** The largest magnitude, or NaN if there is one. */
-  largest(bytes: number, x: Address): number;
-  /** out = base + a·d∘x. */
-  scale(bytes: number, out: Address, base: Address, a: number, d: Address, x: Address): void;
-  /** out[indices] += a·values. */
-  scatter(count: number, out: Address, a: number, indices: Address, values: Address): void;
-  /** out = base + a·Ax in the rows `from` up to `rows`; returns xᵀAx there. The blocks of A are stored by columns. */
-  multiply(
-    rows: number,
-    starts: Address,
-    columns: Address,
-    values: Address,
-    out: Address,
-    base: Address,
-    a: number,
-    x: Address,
-    from: number,
-  ): number;
-  /** The same for the rows in `list` alone, which are all that have entries. */
-  multiply_rows(...args: [...Parameters<Algebra["multiply"]>, list: Address]): number;
-  /** x += a·p, r −= a·q, z = d∘r; returns rᵀz. */
-  descend(bytes: number, a: number, x: Address, p: Address, r: Address, q: Address, z: Address, d: Address): number;
-  /** Subtracts from panel `target` what rows `from` to `to` of panel `source` give it. `local` maps its rows. */
-  update_panel(source: Address, from: number, to: number, target: Address, local: Address, pivots: Address): void;
-  factor_panel(panel: Address, pivots: Address): void;
-  /** Solves LDLᵀx = b in place. `order` gives the unknown in each column, and `work` has room for size + 1 reals. */
-  substitute(
-    panels: Address,
-    count: number,
-    pivots: Address,
-    order: Address,
-    size: number,
-    x: Address,
-    work: Address,
-  ): void;
+/**
+ * The matrices of a mesh that is numbered like a grid have entries on only a few diagonals. Those on and above the
+ * main one are stored, each as a block for every node, and need no indices.
+ */
+export interface Bands {
+  /** From a row to its columns, rising from 0. */
+  readonly offsets: readonly number[];
+  /** The nodes' worth of zeros before each band, and on both sides of each vector. A product reads that far. */
+  readonly halo: number;
+  /** The blocks from the start of one band to the next. */
+  readonly stride: number;
 }
-
-/** The fields of a panel's record, as i32. Its values are stored by rows of `stride`, which is even. */
-export const PANEL = { first: 0, width: 1, stride: 2, height: 3, rows: 4, values: 5, size: 6 } as const;
 
 /** Cells of one kind and one material. */
 export interface Block {
@@ -81,6 +49,8 @@ export interface Block {
   readonly nodes: Int32Array;
   /** The same as nodes of unknowns, which differ where sides are periodic. */
   readonly unknowns: Int32Array;
+  /** For each cell, an earlier one that has the same matrices, or itself. Undefined if few have. */
+  readonly alike?: Int32Array;
   /** Each of these has a value for each cell, or one for all. NaN leaves ρ_b⁰ to the integrator. */
   readonly rhoB0: Float64Array;
   /** C = massDamping·M + stiffnessDamping·K. */
@@ -93,12 +63,19 @@ export interface Block {
 
 export type MassKind = "lumped" | "consistent";
 
-/** Kernels for one matrix of a block's cells. `frequencies(out)` writes each cell's highest, in rad/s. */
+/**
+ * Kernels for one matrix of a block's cells. `frequencies(from, to, cells, out)` writes the highest, in rad/s, of that
+ * part of a list of cells.
+ */
 export interface CellMatrix {
-  /** `(cell)` leaves that cell's matrix in lane 0 of the pairs at `scratch`, by rows. A mass has a row for each node. */
+  /** `(cell, next)` leaves their matrices in the lanes of the pairs at `scratch`, by rows. A mass has a row for each node. */
   readonly compute: string;
-  readonly scratch: Address;
-  /** `(weights, values, starts, columns)` adds Σ wₑAₑ to a matrix; a lumped mass adds to the vector `values`. */
+  /** An offset into the thread's scratch memory. */
+  readonly scratch: number;
+  /**
+   * `(from, to, weights, step, values, starts, columns)` adds Σ wₑAₑ to the rows of those nodes. The weights stand
+   * `step` bytes apart. Without `starts` the matrix is in bands, and a lumped mass adds to the vector `values`.
+   */
   readonly assemble: string;
 }
 
@@ -207,6 +184,7 @@ export interface Plan {
   readonly meshNodes: Int32Array;
   /** For each mesh node, its node of unknowns. */
   readonly owners: Int32Array;
+  readonly bands: Bands | undefined;
   readonly blocks: readonly Block[];
   /** The matrices of a lumped system, by rows. */
   readonly lumped?: { mass: Float64Array; stiffness: Float64Array; damping?: Float64Array; dampingRatio?: number };

@@ -17,15 +17,13 @@ export interface Scheduled extends Stepping {
 }
 
 export class Simulation {
-  readonly space: Space;
   readonly cells: Cells;
   readonly state: State;
   readonly faults: Fault[] = [];
   readonly schedule: Scheduled[] = [];
 
-  /** Throws a `RunError` only if the plan does not fit in memory. */
-  constructor(readonly plan: Plan) {
-    const space = this.space = new Space(plan);
+  /** Throws a `RunError` only if the plan does not fit in memory. `space` must be new. */
+  constructor(readonly plan: Plan, readonly space = new Space(plan)) {
     this.cells = new Cells(space);
     this.state = { u: space.vector(), v: space.vector(), a: space.vector(), rest: space.vector() };
     for (const initial of plan.initials) {

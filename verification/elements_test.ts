@@ -88,7 +88,11 @@ for (const { name, dimension, order } of [...ELEMENTS.values()].slice(1)) {
         } }`,
         { files: { "m.msh": gmshOf(mesh) } },
       );
-      assertAlmostEquals(ready.simulation.cells.frequencies(mass)[0][0] / (2 * Math.PI * frequencies.at(-1)), 1, 1e-9);
+      assertAlmostEquals(
+        ready.simulation.cells.frequencies.all(mass)[0][0] / (2 * Math.PI * frequencies.at(-1)),
+        1,
+        1e-9,
+      );
     }
   });
 

@@ -82,13 +82,17 @@ function viewOf({ plan, model, zones, simulation }: Ready, summary: Summary, fil
   }];
   const { stage, step } = simulation.schedule.findLast((own) => own.stage.analysis.kind === "time") ?? {};
   if (stage) {
-    const frequencies = simulation.cells.frequencies(stage.mass);
+    const omegas = new Float32Array(edges.length);
+    for (const [block, own] of Map.groupBy(blocks.keys(), (i) => blocks[i]!)) {
+      const frequencies = simulation.cells.frequencies.some(stage.mass, block, own.map((i) => cells[i]!));
+      own.forEach((triangle, i) => omegas[triangle] = frequencies[i]! * step!);
+    }
     const rhoB0 = each((block, cell) => ofCell(plan.blocks[block]!.rhoB0, cell)).map((own) =>
       Number.isNaN(own) ? stage.integrator.settings.rho_b0 ?? 1 : own
     );
     layers.push({ name: "ρ_b⁰", values: base64(rhoB0) }, {
       name: "Ω = ω Δt",
-      values: base64(each((block, cell) => frequencies[block]![cell]! * step!)),
+      values: base64(omegas),
     });
   }
   return {

@@ -5,7 +5,7 @@
 import { PANEL, WIDEST_PANEL } from "../../runtime/plan.ts";
 import { at, type Expr, type Kernel, lift, load, type Local, type Operand, total } from "../kernel/code.ts";
 import type { Module } from "../kernel/module.ts";
-import { flush, lanesTotal } from "./vectors.ts";
+import { flush, fused, lanesTotal } from "../kernel/lanes.ts";
 
 /** Rows of the update that are computed together: nine sums and their operands fill the registers. */
 const TILE = 3;
@@ -33,7 +33,7 @@ function panelAt(k: Kernel, record: Expr) {
 
 function dot(k: Kernel, bytes: Expr, a: Local, b: number): Expr {
   const sum = k.let(0, "pair");
-  k.for(0, bytes, (offset) => k.bump(sum, load("pair", a.add(offset)).mul(load("pair", offset, b))), 16);
+  k.for(0, bytes, (offset) => k.set(sum, fused(load("pair", a.add(offset)), load("pair", offset, b), sum)), 16);
   return lanesTotal(sum);
 }
 
@@ -66,7 +66,7 @@ function update(module: Module): void {
           const base = k.let(others.add(offset));
           for (const b of TILES) {
             const right = k.let(load("pair", base, b * rowBytes));
-            TILES.forEach((a) => k.bump(sums[a]![b]!, left[a]!.mul(right)));
+            TILES.forEach((a) => k.set(sums[a]![b]!, fused(left[a]!, right, sums[a]![b]!)));
           }
         }, 16);
         for (const b of TILES) {
@@ -155,7 +155,7 @@ function substitute(module: Module): void {
       const [rows, sums] = [indices.map((i) => k.let(p.row(i))), indices.map(() => k.let(0, "pair"))];
       k.for(0, p.rowBytes, (offset) => {
         const factor = k.let(load("pair", offset.add(vector)));
-        rows.forEach((row, a) => k.bump(sums[a]!, load("pair", row.add(offset)).mul(factor)));
+        rows.forEach((row, a) => k.set(sums[a]!, fused(load("pair", row.add(offset)), factor, sums[a]!)));
       }, 16);
       return sums.map(lanesTotal);
     };

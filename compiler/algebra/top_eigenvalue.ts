@@ -4,7 +4,7 @@ import type { Module } from "../kernel/module.ts";
 
 const MOST_ITERATIONS = 200;
 
-function cellOf(base: number, size: number): (i: Operand, j: Operand) => Expr {
+function cellOf(base: Expr, size: number): (i: Operand, j: Operand) => Expr {
   return (i, j) => at(at(base, j, 16), i, 16 * size);
 }
 
@@ -13,8 +13,8 @@ const pair = (address: Expr) => load("pair", address);
 /** K ← L⁻¹KL⁻ᵀ for M = LLᵀ. M has a row for each node, and acts alike on each component. */
 function normalise(
   k: Kernel,
-  stiffness: number,
-  mass: number,
+  stiffness: Expr,
+  mass: Expr,
   nodes: number,
   components: number,
   diagonal: boolean,
@@ -53,7 +53,7 @@ function normalise(
 }
 
 /** Householder's reduction of the lower triangle. It leaves the diagonal in place, and the squares beside it in `beside`. */
-function tridiagonalise(k: Kernel, matrix: number, n: number, beside: number, work: number): void {
+function tridiagonalise(k: Kernel, matrix: Expr, n: number, beside: Expr, work: Expr): void {
   const a = cellOf(matrix, n);
   const p = (j: Expr) => at(work, j, 16);
   k.for(0, n - 1, (done) => {
@@ -74,7 +74,7 @@ function tridiagonalise(k: Kernel, matrix: number, n: number, beside: number, wo
         k.for(0, j.mul(16), (offset) => {
           const value = k.let(pair(row.add(offset)));
           k.bump(sum, value.mul(pair(v.add(offset))));
-          k.accumulate(offset, value.mul(vj), work);
+          k.accumulate(k.let(work.add(offset)), value.mul(vj));
         }, 16);
         k.store(p(j), sum);
       });
@@ -86,7 +86,7 @@ function tridiagonalise(k: Kernel, matrix: number, n: number, beside: number, wo
         const pj = k.let(pair(p(j)).sub(along.mul(vj)).mul(scale));
         k.store(p(j), pj);
         k.for(0, j.add(1).mul(16), (offset) => {
-          k.accumulate(row.add(offset), vj.mul(load("pair", offset, work)).add(pj.mul(pair(v.add(offset)))).op("neg"));
+          k.accumulate(row.add(offset), vj.mul(pair(work.add(offset))).add(pj.mul(pair(v.add(offset)))).op("neg"));
         }, 16);
       });
     });
@@ -94,7 +94,7 @@ function tridiagonalise(k: Kernel, matrix: number, n: number, beside: number, wo
 }
 
 /** Laguerre's iteration from above. With real roots it never passes the largest, so the result errs on the stable side. */
-function largestRoot(k: Kernel, matrix: number, n: number, beside: number): Expr {
+function largestRoot(k: Kernel, matrix: Expr, n: number, beside: Expr): Expr {
   const diagonal = (i: Expr) => pair(at(matrix, i, 16 * (n + 1)));
   const square = (i: Expr) => pair(at(beside, i, 16));
   const x = k.let(0, "pair");
@@ -140,10 +140,10 @@ export function topEigenvalue(
   diagonal: boolean,
 ): Kernel {
   const n = nodes * components;
-  const [beside, work] = [module.reserve(16 * (n + 1)), module.reserve(16 * n)];
-  return module.define(module.fresh("top_eigenvalue"), {}, (k) => {
-    normalise(k, stiffness, mass, nodes, components, diagonal);
-    tridiagonalise(k, stiffness, n, beside, work);
-    k.return(largestRoot(k, stiffness, n, beside));
+  return module.define(`top_eigenvalue_${diagonal ? "lumped" : "consistent"}_${nodes}`, {}, (k) => {
+    const [matrix, beside] = [k.scratch(stiffness), k.scratch(module.scratch("beside", 16 * (n + 1)))];
+    normalise(k, matrix, k.scratch(mass), nodes, components, diagonal);
+    tridiagonalise(k, matrix, n, beside, k.scratch(module.scratch("reflection", 16 * n)));
+    k.return(largestRoot(k, matrix, n, beside));
   });
 }

@@ -1,30 +1,17 @@
-/** The kernels of a zone's cells: stiffness, mass, highest frequency, and their sums over the mesh. */
-import type { Block, CellMatrix, MassKind } from "../../runtime/plan.ts";
-import { topEigenvalue } from "../algebra/top_eigenvalue.ts";
+/** The kernels of a zone's cells: stiffness and mass. */
+import type { Block, MassKind } from "../../runtime/plan.ts";
 import { range } from "../basis/elements.ts";
 import { quadrature, type Sample } from "../basis/quadrature.ts";
 import type { Zone } from "../domain/zones.ts";
-import { at, call, type Expr, type Kernel, load, type Local, total } from "../kernel/code.ts";
+import { at, type Expr, type Kernel, load, total } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node } from "../kernel/graph.ts";
 import type { Module } from "../kernel/module.ts";
 import { cellCount } from "../mesh/mesh.ts";
 import { energySlopes } from "../physics/equations.ts";
+import { alikeCells } from "./alike.ts";
 import { CellPair, project, type Target } from "./cell.ts";
-
-/** A kernel `(cell)` that leaves the matrices of that cell and the next in `scratch`. */
-interface Computed {
-  readonly kernel: Kernel;
-  readonly scratch: number;
-}
-
-/** What a block's assembly needs to know. */
-export interface Layout {
-  readonly count: number;
-  readonly nodesPerCell: number;
-  readonly components: number;
-  readonly unknowns: Int32Array;
-}
+import { blockKernels, type Computed, TWO_CELLS } from "./sums.ts";
 
 function isUniform(target: Target, { medium }: Zone): boolean {
   return target.physics.plane !== "axisymmetric" &&
@@ -38,8 +25,7 @@ export function stiffnessRule(target: Target, zone: Zone): Sample[] {
 }
 
 function compute(target: Target, zone: Zone, stem: string, write: (pair: CellPair) => void): Kernel {
-  return target.module.define(target.module.fresh(`${stem}_${zone.element.name}`), { cell: "i32" }, (k, { cell }) => {
-    const next = k.let(cell.add(1).lt(cellCount(zone)).choose(cell.add(1), cell));
+  return target.module.define(target.module.fresh(`${stem}_${zone.element.name}`), TWO_CELLS, (k, { cell, next }) => {
     write(new CellPair(target, new Emitter(target.module, k), zone, zone.medium, [cell, next]));
   });
 }
@@ -49,9 +35,10 @@ function stiffness(target: Target, zone: Zone): Computed {
   const [n, size] = [zone.element.nodes.length, target.physics.components.length];
   const { dimension } = zone.element;
   const [order, perNode] = [n * size, dimension + 1 + size];
-  const [scratch, features] = [target.module.reserve(16 * order * order), target.module.reserve(16 * n * perNode)];
+  const offset = target.module.scratch("stiffness", 16 * order * order);
   const kernel = compute(target, zone, "stiffness", (pair) => {
     const { e, e: { k } } = pair;
+    const [scratch, features] = [k.scratch(offset), k.scratch(target.module.scratch("features", 16 * n * perNode))];
     const rule = stiffnessRule(target, zone);
     const fitted = zone.projected ? project(pair, rule, order, (point) => point.divergences.flat()) : undefined;
     k.clear(scratch, 16 * order * order);
@@ -102,14 +89,14 @@ function stiffness(target: Target, zone: Zone): Computed {
         ),
     );
   });
-  return { kernel, scratch };
+  return { kernel, scratch: offset };
 }
 
 /** Linear cells lump by row sums. Quadratic ones scale the diagonal, which stays positive (Hinton, Rock and Zienkiewicz, 1976). */
 function mass(target: Target, zone: Zone, kind: MassKind): Computed {
   const { element } = zone;
   const n = element.nodes.length;
-  const scratch = target.module.reserve(16 * n * n);
+  const scratch = target.module.scratch("mass", 16 * n * n);
   const kernel = compute(target, zone, `${kind}_mass`, (pair) => {
     const { e, e: { k } } = pair;
     const rule = quadrature(element, 2 * element.order + +(element.simplex && !isUniform(target, zone)));
@@ -128,96 +115,12 @@ function mass(target: Target, zone: Zone, kind: MassKind): Computed {
       kind === "lumped" && element.order === 2 ? whole.div(total(entries.map(({ sum }) => sum))) : 1,
       "pair",
     );
+    const out = k.scratch(scratch);
     for (const { a, b, sum } of entries) {
-      for (const entry of new Set([a * n + b, b * n + a])) k.store(scratch, sum.mul(scale), 16 * entry);
+      for (const entry of new Set([a * n + b, b * n + a])) k.store(out, sum.mul(scale), 16 * entry);
     }
   });
   return { kernel, scratch };
-}
-
-/** The place of a column among the sorted columns of a row. */
-function find(k: Kernel, starts: Expr, columns: Expr, row: Expr, column: Expr): Local {
-  const [low, left] = [k.let(load("i32", at(starts, row, 4))), k.let(load("i32", at(starts, row, 4), 4))];
-  k.set(left, left.sub(low));
-  k.while(left.op("le", 1).op("not"), () => {
-    const half = k.let(left.div(2));
-    k.set(low, column.lt(load("i32", at(columns, low.add(half), 4))).choose(low, low.add(half)));
-    k.set(left, left.sub(half));
-  });
-  return low;
-}
-
-export function cellMatrix(
-  module: Module,
-  { count, nodesPerCell: n, components: size, unknowns }: Layout,
-  { kernel, scratch }: Computed,
-  kind: MassKind | "stiffness",
-): CellMatrix {
-  const parameters = { weights: "i32", values: "i32", starts: "i32", columns: "i32" } as const;
-  const assemble = module.define(`assemble_${kernel.name}`, parameters, (k, { weights, values, starts, columns }) => {
-    const computed = k.let(-1);
-    k.for(0, count, (cell) => {
-      const weight = k.let(load("f64", at(weights, cell)));
-      k.if(weight.op("ne", 0), () => {
-        const first = k.let(cell.and(-2));
-        k.if(first.op("ne", computed), () => k.run(kernel, first));
-        k.set(computed, first);
-        const [own, lane] = [k.let(at(module.place(unknowns), cell, 4 * n)), k.let(at(scratch, cell.and(1)))];
-        k.for(0, n, (a) => {
-          const row = k.let(load("i32", at(own, a, 4)));
-          if (kind === "lumped") {
-            const [value, entry] = [
-              k.let(load("f64", at(lane, a, 16 * (n + 1))).mul(weight)),
-              k.let(at(values, row, 8 * size)),
-            ];
-            return range(size).forEach((i) => k.accumulate(entry, value, 8 * i));
-          }
-          k.for(0, n, (b) => {
-            const entry = k.let(
-              at(values, find(k, starts, columns, row, k.let(load("i32", at(own, b, 4)))), 8 * size * size),
-            );
-            const step = kind === "stiffness" ? size : 1;
-            const corner = k.let(at(lane, a.mul(n * step).add(b), 16 * step));
-            for (const i of range(size)) {
-              if (kind === "consistent") k.accumulate(entry, load("f64", corner).mul(weight), 8 * i * (size + 1));
-              else {range(size).forEach((j) =>
-                  k.accumulate(entry, load("f64", corner, 16 * (i * n * size + j)).mul(weight), 8 * (j * size + i))
-                );}
-            }
-          });
-        });
-      });
-    });
-  });
-  return { compute: kernel.name, scratch, assemble: assemble.name };
-}
-
-/** The kernels of a block, given those for one pair of its cells. */
-export function blockKernels(
-  module: Module,
-  layout: Layout,
-  stiff: Computed,
-  masses: readonly (readonly [MassKind, Computed])[],
-): Pick<Block, "stiffness" | "mass"> {
-  const entries = masses.map(([kind, inert]) => {
-    const top = topEigenvalue(
-      module,
-      stiff.scratch,
-      inert.scratch,
-      layout.nodesPerCell,
-      layout.components,
-      kind === "lumped",
-    );
-    const frequencies = module.define(module.fresh("frequencies"), { out: "i32" }, (k, { out }) => {
-      k.for(0, layout.count, (cell) => {
-        k.run(stiff.kernel, cell);
-        k.run(inert.kernel, cell);
-        k.store(at(out, cell), call(top).op("sqrt"));
-      }, 2);
-    });
-    return [kind, { ...cellMatrix(module, layout, inert, kind), frequencies: frequencies.name }];
-  });
-  return { stiffness: cellMatrix(module, layout, stiff, "stiffness"), mass: Object.fromEntries(entries) };
 }
 
 export function blockOf(target: Target, zone: Zone, masses: readonly MassKind[]): Block {
@@ -228,10 +131,11 @@ export function blockOf(target: Target, zone: Zone, masses: readonly MassKind[])
     nodesPerCell: element.nodes.length,
     components: target.physics.components.length,
     unknowns,
+    alike: isUniform(target, zone) ? alikeCells(target.coordinates, zone) : undefined,
   };
   const kernels = blockKernels(
     target.module,
-    layout,
+    { ...layout, bands: target.bands },
     stiffness(target, zone),
     masses.map((kind) => [kind, mass(target, zone, kind)] as const),
   );
@@ -246,12 +150,12 @@ export function lumpedBlock(
 ): Block {
   const nodes = Int32Array.from(range(Math.sqrt(matrices.mass.length)));
   const given = (name: keyof typeof matrices): Computed => {
-    const scratch = module.reserve(2 * matrices[name].byteLength);
-    const kernel = module.define(`given_${name}`, { cell: "i32" }, (k) => {
+    const scratch = module.scratch(name, 2 * matrices[name].byteLength);
+    const kernel = module.define(`given_${name}`, TWO_CELLS, (k) => {
       k.for(
         0,
         matrices[name].length,
-        (i) => k.store(at(scratch, i, 16), load("splat", at(module.place(matrices[name]), i))),
+        (i) => k.store(at(k.scratch(scratch), i, 16), load("splat", at(module.place(matrices[name]), i))),
       );
     });
     return { kernel, scratch };

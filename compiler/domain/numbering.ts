@@ -1,7 +1,9 @@
 /** Numbers the nodes that carry unknowns. Periodic sides share theirs. */
 import { count } from "../../language/mod.ts";
+import type { Bands } from "../../runtime/plan.ts";
 import { range } from "../basis/elements.ts";
 import { pointOf } from "../mesh/mesh.ts";
+import { bandsOf, nearOrder } from "./order.ts";
 import type { Places } from "./places.ts";
 
 export interface NodeNumbers {
@@ -9,7 +11,11 @@ export interface NodeNumbers {
   readonly owners: Int32Array;
   /** For each node of unknowns, its first mesh node. */
   readonly meshNodes: Int32Array;
+  readonly bands: Bands | undefined;
 }
+
+/** With fewer nodes, everything stays in the cache in any order. */
+const WORTH_ORDERING = 1000;
 
 /** Sets that can be joined. Each is known by its least member. */
 export class Partition {
@@ -65,11 +71,16 @@ export function numberNodes(places: Places): NodeNumbers {
     if (message) body.report.error("mesh", span, message, "periodic sides must be shifted copies, node for node");
   }
   const owners = new Int32Array(used.length).fill(-1);
-  const meshNodes: number[] = [];
+  const firsts = new Int32Array(used.length);
+  let size = 0;
   for (let node = 0; node < used.length; node++) {
-    if (used[node]) {
-      owners[node] = ties.root(node) === node ? meshNodes.push(node) - 1 : owners[ties.root(node)]!;
-    }
+    if (!used[node]) continue;
+    if (ties.root(node) === node) firsts[owners[node] = size++] = node;
+    else owners[node] = owners[ties.root(node)]!;
   }
-  return { owners, meshNodes: Int32Array.from(meshNodes) };
+  const bands = bandsOf(body.blocks, owners, size);
+  if (bands || size < WORTH_ORDERING) return { owners, meshNodes: firsts.subarray(0, size), bands };
+  const meshNodes = nearOrder(body.mesh, firsts.subarray(0, size));
+  meshNodes.forEach((node, place) => firsts[owners[node]!] = place);
+  return { owners: owners.map((owner) => firsts[owner] ?? -1), meshNodes, bands };
 }

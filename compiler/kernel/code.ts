@@ -1,7 +1,7 @@
 /** The kernel tree: typed WebAssembly expressions and statements. `module.ts` turns it into bytes. */
 
-/** `pair` is f64x2. A comparison of pairs gives a mask in each lane. */
-export type Type = "i32" | "f64" | "pair";
+/** `pair` is f64x2 and `quad` is f32x4. A comparison of pairs gives a mask in each lane. */
+export type Type = "i32" | "f64" | "pair" | "quad";
 export type Operand = Expr | number;
 type Part = Expr | readonly number[];
 
@@ -13,18 +13,18 @@ function signed(value: number): number[] {
   return value >= -64 && value < 64 ? [value & 127] : [value & 127 | 128, ...signed(value >> 7)];
 }
 
-function simd(opcode: number): number[] {
+export function simd(opcode: number): number[] {
   return [0xfd, ...unsigned(opcode)];
 }
 
-/** Opcodes for i32, f64 and pair. Integers compare as unsigned, since addresses reach past 2 GB. */
+/** Opcodes for i32, f64, pair and quad. Integers compare as unsigned, since addresses reach past 2 GB. */
 // deno-fmt-ignore
 const OPCODES = {
-  add: [0x6a, 0xa0, 0xf0], sub: [0x6b, 0xa1, 0xf1], mul: [0x6c, 0xa2, 0xf2], div: [0x6e, 0xa3, 0xf3],
-  min: [0, 0xa4, 0xf4], max: [0, 0xa5, 0xf5], and: [0x71, 0, 0x4e], or: [0x72, 0, 0x50], xor: [0x73, 0, 0x51],
+  add: [0x6a, 0xa0, 0xf0, 0xe4], sub: [0x6b, 0xa1, 0xf1, 0xe5], mul: [0x6c, 0xa2, 0xf2, 0xe6], div: [0x6e, 0xa3, 0xf3],
+  min: [0, 0xa4, 0xf4], max: [0, 0xa5, 0xf5], and: [0x71, 0, 0x4e, 0x4e], or: [0x72, 0, 0x50], xor: [0x73, 0, 0x51],
   eq: [0x46, 0x61, 0x47], ne: [0x47, 0x62, 0x48], lt: [0x49, 0x63, 0x49], le: [0x4d, 0x65, 0x4b],
   abs: [0, 0x99, 0xec], neg: [0, 0x9a, 0xed], sqrt: [0, 0x9f, 0xef], floor: [0, 0x9c, 0x75], nearest: [0, 0x9e, 0x94],
-  not: [0x45, 0, 0x4d],
+  not: [0x45, 0, 0x4d], pmax: [0, 0, 0xf7],
 } as const;
 export type Instruction = keyof typeof OPCODES;
 const COMPARISONS: readonly string[] = ["eq", "ne", "lt", "le"];
@@ -34,13 +34,13 @@ export class Expr {
 
   /** An instruction on this and `others`; a number takes this one's type. */
   op(name: Instruction, ...others: Operand[]): Expr {
-    const code = OPCODES[name][["i32", "f64", "pair"].indexOf(this.type)];
+    const code = OPCODES[name][["i32", "f64", "pair", "quad"].indexOf(this.type)];
     if (!code) throw new Error(`No instruction ${name} for ${this.type}`);
     const type = this.type !== "pair" && COMPARISONS.includes(name) ? "i32" : this.type;
     return new Expr(type, [
       this,
       ...others.map((other) => lift(other, this.type as Type)),
-      this.type === "pair" ? simd(code) : [code],
+      this.type === "pair" || this.type === "quad" ? simd(code) : [code],
     ]);
   }
 
@@ -91,15 +91,17 @@ export class Expr {
 const REAL = new Float64Array(1);
 const REAL_BYTES = new Uint8Array(REAL.buffer);
 
-/** A number as a constant of the type, or an f64 spread over both lanes. */
+/** A number as a constant of the type, or an f64 spread over all lanes. */
 export function lift(value: Operand, type: Type): Expr {
   if (value instanceof Expr) {
     if (value.type === "f64" && type === "pair") return new Expr("pair", [value, simd(0x14)]);
+    if (value.type === "f64" && type === "quad") return new Expr("quad", [value, [0xb6, ...simd(0x13)]]);
     if (value.type !== type) throw new Error(`Expected ${type}, got ${value.type}`);
     return value;
   }
   if (type === "i32") return new Expr(type, [[0x41, ...signed(value | 0)]]);
-  REAL[0] = value;
+  if (type === "quad") new Float32Array(REAL.buffer).fill(value);
+  else REAL[0] = value;
   const bytes = [...REAL_BYTES];
   return new Expr(type, [type === "f64" ? [0x44, ...bytes] : [...simd(0x0c), ...bytes, ...bytes]]);
 }
@@ -115,7 +117,7 @@ export function at(base: Operand, index: Operand, size = 8): Expr {
 
 /** Reads memory at `address + offset`. `splat` reads one f64 into both lanes. */
 export function load(type: Type | "splat", address: Operand, offset = 0): Expr {
-  const code = { i32: [0x28], f64: [0x2b], pair: simd(0x00), splat: simd(0x0a) }[type];
+  const code = { i32: [0x28], f64: [0x2b], pair: simd(0x00), quad: simd(0x00), splat: simd(0x0a) }[type];
   return new Expr(type === "splat" ? "pair" : type, [lift(address, "i32"), [...code, 0, ...unsigned(offset)]]);
 }
 
@@ -198,8 +200,20 @@ export class Kernel {
   }
 
   store(address: Operand, value: Expr, offset = 0): void {
-    const code = value.type === "pair" ? simd(0x0b) : [value.type === "i32" ? 0x36 : 0x39];
+    const code = value.type === "i32" ? [0x36] : value.type === "f64" ? [0x39] : simd(0x0b);
     this.#emit(lift(address, "i32"), value, [...code, 0, ...unsigned(offset)]);
+  }
+
+  /** Stores the first 4, 8, 12 or 16 bytes of a vector. */
+  storePart(address: Expr, value: Expr, bytes: number, offset = 0): void {
+    if (bytes === 16) return this.store(address, value, offset);
+    if (bytes >= 8) this.#emit(address, value, [...simd(0x5b), 0, ...unsigned(offset), 0]);
+    if (bytes % 8) this.#emit(address, value, [...simd(0x5a), 0, ...unsigned(offset + bytes - 4), bytes / 4 - 1]);
+  }
+
+  /** The address of this thread's scratch memory at an offset. */
+  scratch(offset: number): Local {
+    return this.outside(0, () => this.let(new Expr("i32", [[0x23, 0]]).add(offset)));
   }
 
   /** Adds to what memory holds. `address` is computed twice. */

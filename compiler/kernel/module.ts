@@ -2,7 +2,7 @@
 import { MOST_PAGES, type Program, type Segment } from "../../runtime/plan.ts";
 import { Expr, Kernel, type Local, type Type, unsigned } from "./code.ts";
 
-const TYPE_CODES = { i32: 0x7f, f64: 0x7c, pair: 0x7b };
+const TYPE_CODES = { i32: 0x7f, f64: 0x7c, pair: 0x7b, quad: 0x7b };
 
 function flatten(expr: Expr, bytes: number[]): void {
   for (const part of expr.parts) {
@@ -35,6 +35,8 @@ export class Module {
   readonly #addresses = new Map<Segment["data"], number>();
   /** Address 0 is left free, to mean "none". */
   #size = 16;
+  readonly #offsets = new Map<string, number>();
+  #scratch = 0;
 
   /** The kernel of this name; it is written the first time that it is asked for. */
   define<const P extends Readonly<Record<string, Type>>>(
@@ -66,6 +68,13 @@ export class Module {
     return address;
   }
 
+  /** An offset into the memory that each thread has to itself. Those who ask with one purpose and size share it. */
+  scratch(purpose: string, bytes: number): number {
+    const key = `${purpose} ${bytes}`;
+    if (!this.#offsets.has(key)) this.#offsets.set(key, (this.#scratch += bytes) - bytes);
+    return this.#offsets.get(key)!;
+  }
+
   /** The address at which an array will stand. */
   place(data: Segment["data"]): number {
     if (!this.#addresses.has(data)) this.#addresses.set(data, this.reserve(data.byteLength));
@@ -76,10 +85,10 @@ export class Module {
   finish(): Program {
     const kernels = [...this.#kernels.values()];
     const types = (all: readonly (Type | undefined)[]) => list(all.flatMap((type) => type ? [[TYPE_CODES[type]]] : []));
-    const sharedMemory = [0x02, 0x03, 1, ...unsigned(MOST_PAGES)];
+    const imports = { memory: [0x02, 0x03, 1, ...unsigned(MOST_PAGES)], scratch: [0x03, TYPE_CODES.i32, 0] };
     const sections: [id: number, content: number[]][] = [
       [1, list(kernels.map((k) => [0x60, ...types(k.parameters), ...types([k.result])]))],
-      [2, list([[...text("dyn"), ...text("memory"), ...sharedMemory]])],
+      [2, list(Object.entries(imports).map(([name, kind]) => [...text("dyn"), ...text(name), ...kind]))],
       [3, list(kernels.map((k) => unsigned(k.index)))],
       [7, list(kernels.map((k) => [...text(k.name), 0x00, ...unsigned(k.index)]))],
       [10, list(kernels.map(bodyOf))],
@@ -88,6 +97,7 @@ export class Module {
     const wasm = Uint8Array.from(
       [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(...sections.map(([id, content]) => [id].concat(sized(content)))),
     );
-    return { wasm, size: this.#size, segments: [...this.#addresses].map(([data, address]) => ({ address, data })) };
+    const segments = [...this.#addresses].map(([data, address]) => ({ address, data }));
+    return { wasm, size: this.#size, scratch: this.#scratch, segments };
   }
 }

@@ -58,14 +58,21 @@ export const INTEGRATORS: readonly Entry[] = [
   { name: "rk4", properties: [], help: "Explicit, fourth order, four stages; stable for ωΔt ≤ 2√2." },
 ];
 
+const TOLERANCE = plain(
+  "tolerance",
+  [],
+  { from: 1e-15, to: 1e-2 },
+  1e-10,
+  "The residual, as a share of the right side.",
+);
+
 export const SOLVERS: readonly Entry[] = [
-  { name: "auto", properties: [], help: "Whichever of the two is estimated to cost less." },
+  { name: "auto", properties: [], help: "Whichever of the others is estimated to cost less." },
   { name: "cholesky", properties: [], help: "A sparse supernodal LDLᵀ factor in nested-dissection order." },
+  { name: "cg", properties: [TOLERANCE], help: "Conjugate gradients with the diagonal as preconditioner." },
   {
-    name: "cg",
-    help: "Conjugate gradients with the diagonal as preconditioner.",
-    properties: [
-      plain("tolerance", [], { from: 1e-15, to: 1e-2 }, 1e-10, "The residual, as a share of the right side."),
-    ],
+    name: "chebyshev",
+    properties: [TOLERANCE],
+    help: "Chebyshev sweeps in 32 bits, refined in 64. It leaves an ill-conditioned matrix to `cg`.",
   },
 ];

@@ -42,7 +42,6 @@ export function* stepThroughTime(
   const tracks = integrator.selfStarting && recorder.needsAcceleration;
   const stride = Math.max(Math.ceil(steps / LEDGER_SAMPLES), space.size > LARGE ? 10 : 1);
   const middle = (n: number) => timeAt(run, n) + step / 2;
-  const work = space.vector();
   const release = space.machine.mark();
   let n = resume?.done ?? 0;
   supports.select(middle(Math.max(0, n - 1)), u, true);
@@ -73,18 +72,14 @@ export function* stepThroughTime(
       n < steps && (first || !supports.moving || !supports.select(middle(n), u));
       first = false
     ) {
-      const before = time;
-      advance(before, time = timeAt(run, ++n));
-      recorder.check(system, time, before);
-      if (tracks) accelerate!(a, loads.at(time), u, v);
+      const [from, to] = [time, time = timeAt(run, ++n)];
       const sampled = n % stride === 0 || n === steps;
-      ledger.step(
-        system,
-        before,
-        time,
-        sampled || recorder.needsEnergy || stage.supports.some((support) => support.shifts),
-        work,
-      );
+      space.machine.team.together(() => {
+        advance(from, to);
+        recorder.check(system, to, from);
+        if (tracks) accelerate!(a, loads.at(to), u, v);
+        ledger.step(system, from, to, sampled || recorder.needsEnergy);
+      });
       recorder.record(system, { time, step, last: n === steps, sampled });
       if (mayGrow && sampled) recorder.checkGrowth(time);
       yield { done: n, solver, guesses };
@@ -130,7 +125,7 @@ export function* findEquilibrium(run: StageRun): Generator<Pause> {
         solver!.solve(change, system.unbalanced(right, loads.at(time), goal, v), false);
         space.combine(goal, 1, goal, 1, change);
       }
-      const [error, size, before] = [change, goal, u].map(({ address }) => space.algebra.largest(space.bytes, address));
+      const [error, size, before] = [change, goal, u].map((vector) => space.largest(vector));
       if (error! > UNSETTLED * Math.max(size!, before!)) {
         const cure =
           "the body is too slender, or its stiffnesses too far apart, for 64-bit numbers: use fewer cells, or milder contrasts";

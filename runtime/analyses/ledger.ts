@@ -1,4 +1,5 @@
 /** The energy ledger: input = kinetic + strain + damped + numerical. */
+import type { Ranged } from "../plan.ts";
 import type { Space, Vector } from "../system/space.ts";
 import type { State, System } from "../system/system.ts";
 
@@ -23,18 +24,24 @@ export class Ledger {
     this.values = space.machine.view(space.plan.probes.energies, 5);
   }
 
-  /** Takes in the state. The stored energies cost a product with K, so they are found only if `stored`. */
-  observe(system: System, stored = true): void {
+  /** The stored energies cost a product with K, so they are found only if `stored`. */
+  #measure(system: System, stored: boolean): void {
     const { space, space: { zero }, state: { u, v }, values } = this;
     const now = this.#before;
     this.#before = this.#now;
     this.#now = now;
-    space.combine(this.#u, 1, u);
     if (system.supports.moving) space.combine(now.v, 1, v);
     if (system.damping) space.apply(now.viscous, zero, 1, system.damping, v);
     if (!stored) return;
+    const strain = space.multiply(now.elastic, zero, 1, system.stiffness, u);
     values[0] = space.dot(v, space.apply(now.momentum, zero, 1, system.mass, v)) / 2;
-    values[1] = space.multiply(now.elastic, zero, 1, system.stiffness, u) / 2;
+    values[1] = strain.total / 2;
+  }
+
+  /** Takes in the state. */
+  observe(system: System, stored = true): void {
+    this.space.combine(this.#u, 1, this.state.u);
+    this.#measure(system, stored);
   }
 
   #add(input: number, damped: number): void {
@@ -52,19 +59,32 @@ export class Ledger {
   }
 
   /** A step in time. Work is summed by the trapezoidal rule, so for that integrator nothing is left as numerical. */
-  step(system: System, from: number, to: number, stored: boolean, change: Vector): void {
-    const { space } = this;
-    const { loads, supports } = system;
-    space.combine(change, 1, this.state.u, -1, this.#u);
-    this.observe(system, stored || supports.moving);
-    const [a, b, early, late] = [this.#before, this.#now, loads.at(from), loads.at(to)];
-    let input = system.stage.loads.length > 0 ? space.dot(change, early) + space.dot(change, late) : 0;
+  step(system: System, from: number, to: number, stored: boolean): void {
+    const [{ space, state: { u } }, old] = [this, this.#u];
+    const { loads, loads: { loaded }, supports, damping } = system;
+    const [early, late] = [loads.at(from), loads.at(to)];
+    this.#measure(system, stored || supports.moving);
+    const [a, b] = [this.#before, this.#now];
+    let input = 0;
     for (const i of supports.moving ? supports.held : []) {
-      const viscous = system.damping ? a.viscous.values[i]! + b.viscous.values[i]! : 0;
+      const viscous = damping ? a.viscous.values[i]! + b.viscous.values[i]! : 0;
       const reaction = a.elastic.values[i]! + b.elastic.values[i]! + viscous - early.values[i]! - late.values[i]!;
-      input += change.values[i]! * reaction +
+      input += (u.values[i]! - old.values[i]!) * reaction +
         (a.v.values[i]! + b.v.values[i]!) * (b.momentum.values[i]! - a.momentum.values[i]!);
     }
-    this.#add(input / 2, system.damping ? (space.dot(change, a.viscous) + space.dot(change, b.viscous)) / 2 : 0);
+    const against = (f: Vector, g: Vector): Ranged["work"] => [u.address, old.address, f.address, g.address];
+    // Where only a few loads do work, the rest of the displacement need not be kept.
+    if (loaded && !damping && !supports.moving) {
+      return this.#add(
+        space.machine.algebra.work_at(loaded.values.length, loaded.address, ...against(early, late)) / 2,
+        0,
+      );
+    }
+    const [done, lost] = [
+      space.call("work", against(early, late)),
+      damping && space.call("work", against(a.viscous, b.viscous)),
+    ];
+    space.combine(old, 1, u);
+    this.#add((input + done.total) / 2, (lost?.total ?? 0) / 2);
   }
 }

@@ -70,8 +70,8 @@ export class Recorder {
 
   /** Throws if the state is not finite, naming the load or support that made it so if there is one. */
   check(system: System, time: number, before = time): void {
-    const { space, space: { plan, algebra, bytes }, state: { u, v } } = this;
-    if (algebra.largest(bytes, u.address) < RUNAWAY && algebra.largest(bytes, v.address) < RUNAWAY) return;
+    const { space, space: { plan }, state: { u, v } } = this;
+    if (space.largest(u, v) < RUNAWAY) return;
     const cause = system.supports.runaway(RUNAWAY) ??
       [before, (before + time) / 2, time].map((t) => system.loads.runaway(t, RUNAWAY)).find(Boolean);
     const size = (i: number) => Math.abs(u.values[i]!) + Math.abs(v.values[i]!);

@@ -45,7 +45,7 @@ export interface CellParameters {
 
 export function cellParameters({ system, step, stretch, settings }: Setup): CellParameters {
   const { cells, stage, space: { plan: { lumped } } } = system;
-  const [frequencies, least] = [cells.frequencies(stage.mass), lumped ? LEAST_LUMPED / step : 0];
+  const [frequencies, least] = [cells.frequencies.all(stage.mass), lumped ? LEAST_LUMPED / step : 0];
   const frequencyOf: Weights = (_, cell, b) => Math.max(stretch * frequencies[b]![cell]!, least);
   const rhoOf: Weights = (block, cell) =>
     Number.isNaN(ofCell(block.rhoB0, cell)) ? settings.rho_b0! : ofCell(block.rhoB0, cell);

@@ -23,7 +23,7 @@ function corrector(
     correct(right: Vector, u: Vector, v: Vector): void {
       if (supports.moving) supports.put(state.a, 0, 0, 1);
       solver.solve(state.a, right, supports.moving);
-      space.combine(state.u, 1, u, ofU, state.a);
+      if (ofU !== 0 || u !== state.u) space.combine(state.u, 1, u, ofU, state.a);
       space.combine(state.v, 1, v, ofV, state.a);
     },
   };
@@ -47,7 +47,9 @@ export function newmarkFamily(parametersOf: (settings: Setup["settings"]) => New
       const { system, system: { space, loads }, state: { u, v, a }, step: dt } = setup;
       const { beta, gamma, alphaM = 0, alphaF = 0 } = parametersOf(setup.settings);
       const { solver, hold, correct } = corrector(setup, beta * dt ** 2, gamma * dt, 1 - alphaM, 1 - alphaF);
-      const [nextU, nextV, right] = [space.vector(), space.vector(), space.vector()];
+      // Without weights on the old time, the prediction can take the place of the state.
+      const [nextU, nextV] = alphaF === 0 ? [u, v] : [space.vector(), space.vector()];
+      const right = space.vector();
       return {
         solver,
         advance(from, to) {

@@ -1,7 +1,8 @@
 /** A left-looking supernodal LDLᵀ factor (Ng and Peyton, 1993). The arithmetic is in the kernels; this keeps the books. */
 import { placeOf, RunError } from "../fault.ts";
 import { PANEL, WIDEST_PANEL } from "../plan.ts";
-import type { Matrix, Pattern, Space, Vector } from "../system/space.ts";
+import type { Pattern } from "../system/pattern.ts";
+import type { Matrix, Space, Vector } from "../system/space.ts";
 import { dissect, type Dissection } from "../topology/dissection.ts";
 import type { Solver } from "./solver.ts";
 
@@ -24,7 +25,7 @@ export function analyse({ plan, components }: Space, pattern: Pattern): Analysis
       { length: plan.dimension || 1 },
       (_, i) => Float64Array.from(plan.meshNodes, (node) => plan.lumped ? node : plan.coordinates[3 * node + i]!),
     );
-    const dissection = dissect(pattern, axes, LEAF / components, Math.floor(WIDEST_PANEL / components));
+    const dissection = dissect(pattern.graph(), axes, LEAF / components, Math.floor(WIDEST_PANEL / components));
     let [entries, operations] = [0, 0];
     for (const { first, end, below } of dissection.supernodes) {
       const [width, height] = [(end - first) * components, (end - first + below.length) * components];
@@ -38,8 +39,9 @@ export function analyse({ plan, components }: Space, pattern: Pattern): Analysis
 
 /** A held unknown gets a row and a column of the identity. */
 export function cholesky(space: Space, matrix: Matrix, free: Vector): Solver {
-  const { machine, algebra, components: size } = space;
-  const { starts, columns } = matrix.pattern;
+  const { machine, machine: { algebra }, components: size } = space;
+  const [{ pattern, values: entries }, mask] = [matrix, free.values];
+  const { starts, columns } = pattern.graph();
   const { order, places, supernodes } = analyse(space, matrix.pattern);
   const [records, unknowns, local] = [
     machine.integers(PANEL.size * supernodes.length),
@@ -66,24 +68,27 @@ export function cholesky(space: Space, matrix: Matrix, free: Vector): Solver {
   supernodes.forEach(({ first, end, below }, s) => {
     const [width, height] = [(end - first) * size, (end - first + below.length) * size];
     const stride = width + width % 2;
-    const [rows, panel] = [machine.integers(height), machine.reals(height * stride)];
+    const [rows, { address, values: panel }] = [machine.integers(height), machine.reals(height * stride)];
     for (let i = 0; i < height; i++) {
       local.values[
         rows.values[i] = i < width ? first * size + i : below[Math.floor((i - width) / size)]! * size + i % size
       ] = i;
     }
-    records.values.set([first * size, width, stride, height, rows.address, panel.address], PANEL.size * s);
+    records.values.set([first * size, width, stride, height, rows.address, address], PANEL.size * s);
     for (let column = 0; column < width; column++) {
       const unknown = unknowns.values[first * size + column]!;
       const node = Math.floor(unknown / size);
-      for (let at = starts[node]!; at < starts[node + 1]! && free.values[unknown]; at++) {
-        const other = columns[at]!;
-        for (let j = 0; j < size && places[other]! >= first; j++) {
-          const value = free.values[other * size + j]! * matrix.values[(at * size + j) * size + unknown % size]!;
-          panel.values[local.values[places[other]! * size + j]! * stride + column] = value;
+      for (let at = starts[node]!; at < starts[node + 1]! && mask[unknown]; at++) {
+        const other = columns[at]!, i = unknown % size;
+        if (places[other]! < first) continue;
+        const isBanded = pattern.storage === "bands",
+          block = (isBanded ? pattern.blockAt(node, other) : at) * size * size;
+        for (let j = 0; j < size; j++) {
+          const value = entries[block + (isBanded && other < node ? i * size + j : j * size + i)]!;
+          panel[local.values[places[other]! * size + j]! * stride + column] = mask[other * size + j]! * value;
         }
       }
-      diagonal[column] = panel.values[column * (stride + 1)]! += 1 - free.values[unknown]!;
+      diagonal[column] = panel[column * (stride + 1)]! += 1 - mask[unknown]!;
     }
     for (let source = waiting[s]!, later; source >= 0; source = later) {
       const own = supernodes[source]!;
@@ -120,7 +125,7 @@ export function cholesky(space: Space, matrix: Matrix, free: Vector): Solver {
       // The held values go to the right side, and come back through their rows of the identity.
       if (moving) space.multiply(right, b, -1, matrix, space.apply(x, x, -1, free, x));
       space.apply(x, moving ? x : space.zero, 1, free, moving ? right : b);
-      algebra.substitute(
+      machine.algebra.substitute(
         records.address,
         supernodes.length,
         pivots.address,

@@ -1,6 +1,7 @@
 /** Eigenvalues of the assembled system, by the method of Lanczos in the inner product of the mass. */
-import type { Operator, Vector } from "../system/space.ts";
+import { isMatrix, type Matrix, type Operator, type Vector } from "../system/space.ts";
 import type { System } from "../system/system.ts";
+import { inverseDiagonal } from "./cg.ts";
 import { tridiagonalEigen } from "./tridiagonal.ts";
 
 export interface Mode {
@@ -25,6 +26,24 @@ function normalise({ space, mass }: System, x: Vector, inertia: Vector): number 
 function start({ space, supports }: System, seed: number): Vector {
   const noise = space.noise(space.vector(), seed);
   return space.apply(noise, space.zero, 1, supports.free, noise);
+}
+
+/** Gershgorin's bound on `highestEigenvalue`, for the price of one product. It needs a lumped mass. */
+export function eigenvalueBound({ space, mass, supports }: System, matrix: Matrix): number {
+  if (isMatrix(mass)) return Infinity;
+  return space.machine.scoped(() => {
+    const [scale, sums] = [inverseDiagonal(space, mass, supports.free), space.vector()];
+    const { values } = scale;
+    for (let i = 0; i < values.length; i++) values[i] = Math.sqrt(values[i]!);
+    space.call(`magnify_${matrix.pattern.storage}`, [
+      ...matrix.stored,
+      sums.address,
+      space.zero.address,
+      1,
+      scale.address,
+    ]);
+    return space.largest(space.apply(sums, space.zero, 1, scale, sums));
+  });
 }
 
 /** The largest λ of A φ = λ M φ over the free unknowns, plus the bound on its error. */
@@ -107,7 +126,7 @@ export function lowestModes(system: System, count: number): Mode[] {
 
   return found.map(({ shape }) => {
     normalise(system, shape, work);
-    const square = space.multiply(work, space.zero, 1, stiffness, shape);
+    const square = space.multiply(work, space.zero, 1, stiffness, shape).total;
     // What is left of the stiffness of a rigid motion is rounding error.
     const rounding = Number.EPSILON * shape.values.reduce((sum, value, i) => sum + value * value * stiff[i]!, 0);
     return { shape, frequency: square > 4 * rounding ? Math.sqrt(square) : 0 };

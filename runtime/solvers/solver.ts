@@ -2,10 +2,11 @@
 import type { Method } from "../plan.ts";
 import { isMatrix, type Matrix, type Operator, type Space, type Vector, WORTH_SHARING } from "../system/space.ts";
 import { ConjugateGradients, inverseDiagonal } from "./cg.ts";
+import { Chebyshev, rateOf, WORST_CONDITION } from "./chebyshev.ts";
 import { analyse, cholesky } from "./cholesky.ts";
 
 export interface Solver {
-  readonly kind: "diagonal" | "cholesky" | "cg";
+  readonly kind: "diagonal" | "cholesky" | "cg" | "chebyshev";
   /**
    * Solves the free rows of A x = b. On entry `x` has the held values, and a guess at the rest. Unless `moving`, the
    * held values are zero.
@@ -15,7 +16,9 @@ export interface Solver {
 
 const TOLERANCE = 1e-10;
 /** In nanoseconds on one core: an entry of the factor in a solve, an operation of the factoring, and so on. */
-const COST = { entry: 2.2, operation: 0.2, ordering: 3000, product: 0.9, unknown: 5 };
+const COST = { entry: 2.2, operation: 0.2, ordering: 3000, rows: 0.7, bands: 0.35, unknown: 4 };
+/** What the worst condition takes, and the solves that pay for a copy of the matrix. */
+const [MOST_SWEEPS, FEWEST_SOLVES] = [250, 5];
 /** Below this cost, the exact answer is worth more than the time. */
 const [CHEAP, CHEAP_ONCE] = [3e8, 2e10];
 const MOST_FACTOR_BYTES = 2 ** 30;
@@ -38,28 +41,38 @@ function guess({ plan, nodes, size, components }: Space): { entries: number; ope
   return { entries: size * components * fill, operations: size * components ** 2 * work };
 }
 
-/** Tries conjugate gradients on noise, for as many iterations as would cost the same as a factor. */
-function prefersIteration(space: Space, matrix: Matrix, free: Vector, solves: number): boolean {
+/** The iteration that suits a matrix, unless `solves` uses of it would take longer than `budget`. */
+function iteration(careful: ConjugateGradients, solves: number, budget: number): Solver | undefined {
+  const { space, matrix: { pattern }, tolerance } = careful;
+  // The choice must not depend on the threads at hand, so it counts on two wherever they could help.
+  const [entries, runs] = [pattern.used * space.components ** 2, solves / (space.size >= WORTH_SHARING ? 2 : 1)];
+  const step = runs * (COST[pattern.storage] * entries + COST.unknown * space.size);
+  const sweep = runs * (COST[pattern.storage] * entries + COST.unknown * space.size / 4) / 2;
+  const trial = careful.trial(Math.max(budget / step, Math.min(MOST_SWEEPS, budget / sweep)));
+  if (!trial) return undefined;
+  const extremes = trial.iterations <= MOST_SWEEPS && solves >= FEWEST_SOLVES ? trial.extremes() : undefined;
+  const sweeps = extremes && extremes[1] < WORST_CONDITION * extremes[0] && extremes[0] > 0
+    ? Math.log(tolerance) / Math.log(rateOf(extremes)) + 6
+    : Infinity;
+  if (Math.min(sweeps * sweep, trial.iterations * step) > budget) return undefined;
+  return sweeps * sweep < trial.iterations * step ? new Chebyshev(careful, extremes!) : careful;
+}
+
+/** Tries the iterations on noise, for as long as would cost the same as a factor. */
+function cheapest(space: Space, matrix: Matrix, free: Vector, solves: number): Solver {
   const cost = ({ entries, operations }: ReturnType<typeof guess>) =>
     COST.ordering * space.nodes + COST.operation * operations + COST.entry * entries * solves;
-  // The choice must not depend on the threads at hand, so it counts on two wherever they could help.
-  const perIteration = solves * (COST.product * matrix.values.length + COST.unknown * space.size) /
-    (space.size >= WORTH_SHARING ? 2 : 1);
-  const isWorthTrying = (budget: number) => budget > (solves <= 2 ? CHEAP_ONCE : CHEAP);
-  const wins = (budget: number) =>
-    isWorthTrying(budget) && space.machine.scoped(() => {
-      const right = space.apply(space.vector(), space.zero, 1, matrix, space.noise(space.vector(), 1));
-      return new ConjugateGradients(space, matrix, free, TOLERANCE).attempt(
-        space.vector(),
-        right,
-        budget / perIteration,
-      );
-    });
+  const within = (budget: number) => {
+    if (budget <= (solves <= 2 ? CHEAP_ONCE : CHEAP)) return undefined;
+    const release = space.machine.mark();
+    return iteration(new ConjugateGradients(space, matrix, free, TOLERANCE), solves, budget) ?? void release();
+  };
   const guessed = guess(space);
-  if (wins(cost(guessed) * (8 * guessed.entries > MOST_FACTOR_BYTES / 4 ? 2 : 0.5))) return true;
+  const early = within(cost(guessed) * (8 * guessed.entries > MOST_FACTOR_BYTES / 4 ? 2 : 0.7));
+  if (early) return early;
   const analysis = analyse(space, matrix.pattern);
-  return 9 * analysis.entries > 0.8 * space.machine.room ||
-    wins(cost(analysis) * (8 * analysis.entries > MOST_FACTOR_BYTES ? 4 : 1));
+  if (9 * analysis.entries > 0.8 * space.machine.room) return new ConjugateGradients(space, matrix, free, TOLERANCE);
+  return within(cost(analysis) * (8 * analysis.entries > MOST_FACTOR_BYTES ? 4 : 1)) ?? cholesky(space, matrix, free);
 }
 
 export function chooseSolver(
@@ -70,8 +83,9 @@ export function chooseSolver(
   solves: number,
 ): Solver {
   if (!isMatrix(operator)) return diagonal(space, operator, free);
-  const iterates = kind === "auto" ? prefersIteration(space, operator, free, solves) : kind === "cg";
-  return iterates
-    ? new ConjugateGradients(space, operator, free, settings.tolerance ?? TOLERANCE)
-    : cholesky(space, operator, free);
+  if (kind === "auto") return cheapest(space, operator, free, solves);
+  if (kind === "cholesky") return cholesky(space, operator, free);
+  const careful = new ConjugateGradients(space, operator, free, settings.tolerance ?? TOLERANCE);
+  const [low, high] = kind === "chebyshev" && careful.trial(MOST_SWEEPS)?.extremes() || [0, 0];
+  return high < WORST_CONDITION * low ? new Chebyshev(careful, [low, high]) : careful;
 }

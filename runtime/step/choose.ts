@@ -2,7 +2,7 @@
 import { type Fault, seconds } from "../fault.ts";
 import type { Stepping } from "../integrators/integrator.ts";
 import { INTEGRATORS } from "../integrators/mod.ts";
-import { highestEigenvalue } from "../solvers/eigen.ts";
+import { eigenvalueBound, highestEigenvalue } from "../solvers/eigen.ts";
 import type { System } from "../system/system.ts";
 import { cancellingStep } from "./dispersion.ts";
 import { Resolution } from "./resolution.ts";
@@ -17,10 +17,10 @@ const SAFETY = 0.9;
 const SMALL_OMEGA = 0.35;
 
 function highestOfCells({ cells, stage }: System): number {
-  return Math.max(...cells.frequencies(stage.mass).map((own) => own.reduce((a, b) => Math.max(a, b), 0)));
+  return cells.frequencies.highest(stage.mass);
 }
 
-/** The longest stable step. The cells bound the highest frequency, and it is computed only if `step` is past that bound. */
+/** The longest stable step, or a shorter one that is still past `step`. The cheapest bound that shows this is used. */
 function stabilityLimit(system: System, step: number): number {
   const { kind, settings } = system.stage.integrator;
   const limits = INTEGRATORS[kind]!.limits?.(settings);
@@ -29,6 +29,8 @@ function stabilityLimit(system: System, step: number): number {
     ? highestEigenvalue(system, system.damping) / limits.damping
     : 0;
   const limitAt = (frequency: number) => (1 + 1e-9) / (frequency / limits.frequency + drag);
+  const quick = step < Infinity ? limitAt(Math.sqrt(eigenvalueBound(system, system.stiffness))) : 0;
+  if (step <= quick) return quick;
   const bound = highestOfCells(system);
   return limitAt(
     step <= limitAt(bound) ? bound : Math.min(bound, Math.sqrt(highestEigenvalue(system, system.stiffness))),
@@ -63,7 +65,7 @@ function automatic(system: System, resolution: Resolution, duration: number): St
 
 /** The mean of Ω over the cells, with the large ones counting most. */
 function typicalOmega({ cells, stage }: System, step: number): number {
-  const all = cells.frequencies(stage.mass);
+  const all = cells.frequencies.all(stage.mass);
   const total = (power: number) =>
     all.reduce((sum, own) => own.reduce((part, frequency) => part + 1 / frequency ** power, sum), 0);
   return step * total(1) / total(2);

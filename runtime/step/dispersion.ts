@@ -89,7 +89,7 @@ export function cancellingStep(
     polarisations(n, components).map((motion) => ({ n, motion, time: 0, best: 0, inverseSquare: 0 }))
   );
   // This uses the cells' scratch memory too, so it comes first.
-  const frequencies = cells.frequencies(stage.mass);
+  const frequencies = cells.frequencies.all(stage.mass);
   plan.blocks.forEach((block, b) => {
     const [matrices, n, chosen] = [
       [block.stiffness, block.mass[stage.mass]!],
@@ -97,10 +97,10 @@ export function cancellingStep(
       sample(block, components),
     ];
     const [stiffness, mass] = matrices.map(({ scratch }, i) =>
-      machine.view(scratch, 2 * (i === 0 ? n * components : n) ** 2)
+      machine.view(machine.scratch + scratch, 2 * (i === 0 ? n * components : n) ** 2)
     );
     for (const cell of chosen) {
-      matrices.forEach(({ compute }) => machine.kernel(compute)(cell));
+      matrices.forEach(({ compute }) => machine.kernel(compute)(cell, cell));
       const points = Array.from(
         block.nodes.subarray(cell * n, (cell + 1) * n),
         (node) => [...plan.coordinates.subarray(3 * node, 3 * node + plan.dimension)],

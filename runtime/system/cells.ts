@@ -1,10 +1,21 @@
-/** Weighted sums of the cells' matrices, and the cells' highest frequencies. */
+/** Weighted sums of the cells' matrices. */
 import type { Block, CellMatrix, MassKind } from "../plan.ts";
+import { extentOf } from "../threads/team.ts";
 import { sparsity } from "../topology/sparsity.ts";
-import { isMatrix, type Matrix, type Operator, type Pattern, type Space } from "./space.ts";
+import { Frequencies } from "./frequencies.ts";
+import { bandPattern, type Pattern, rowPattern } from "./pattern.ts";
+import { isMatrix, type Matrix, type Operator, type Space } from "./space.ts";
 
 /** A number for each cell of each block. */
-export type Weights = (block: Block, cell: number, index: number) => number;
+export interface Weights {
+  (block: Block, cell: number, index: number): number;
+  /** The first cell of a block stands for all of it. */
+  readonly byBlock?: boolean;
+}
+
+export function weighing(byBlock: boolean, weights: Weights): Weights {
+  return Object.assign(weights, { byBlock });
+}
 
 /** The value of a cell in one of a block's arrays. */
 export function ofCell(values: Float64Array, cell: number): number {
@@ -15,21 +26,28 @@ export function ofCell(values: Float64Array, cell: number): number {
 export class Cells {
   readonly pattern: Pattern;
   readonly stiffness: Matrix;
-  readonly #frequencies = new Map<MassKind, Float64Array[]>();
+  readonly frequencies: Frequencies;
 
   constructor(readonly space: Space) {
-    this.pattern = space.pattern(sparsity(space.nodes, space.plan.blocks));
-    this.stiffness = this.#assemble(space.matrix(this.pattern), (block) => block.stiffness, () => 1);
+    const { machine, nodes, plan: { bands, blocks } } = space;
+    const graph = () => sparsity(nodes, blocks);
+    this.pattern = bands ? bandPattern(bands, graph) : rowPattern(machine, graph());
+    this.stiffness = this.#assemble(space.matrix(this.pattern), (block) => block.stiffness, weighing(true, () => 1));
+    space.seal(this.stiffness);
+    this.frequencies = new Frequencies(space);
   }
 
   #assemble<T extends Operator>(target: T, matrixOf: (block: Block) => CellMatrix, weights: Weights): T {
-    const { machine, plan } = this.space;
+    const { machine, machine: { team }, plan, nodes } = this.space;
     const { startsAt = 0, columnsAt = 0 } = isMatrix(target) ? target.pattern : {};
+    // A cell on the border of two parts is computed for both, so the parts are few.
+    const parts = extentOf(nodes, team.threads > 1 ? nodes / (3 * team.threads) : nodes);
     plan.blocks.forEach((block, b) =>
       machine.scoped(() => {
-        const own = machine.reals(block.count);
-        for (let cell = 0; cell < block.count; cell++) own.values[cell] = weights(block, cell, b);
-        machine.kernel(matrixOf(block).assemble)(own.address, target.address, startsAt, columnsAt);
+        const { address, values } = machine.reals(weights.byBlock ? 1 : block.count);
+        for (let cell = 0; cell < values.length; cell++) values[cell] = weights(block, cell, b);
+        const args = [address, weights.byBlock ? 0 : 8, target.address, startsAt, columnsAt];
+        team.call(matrixOf(block).assemble, parts, args);
       })
     );
     return target;
@@ -40,7 +58,8 @@ export class Cells {
     const { blocks } = this.space.plan;
     const first = weights(blocks[0]!, 0, 0);
     for (let b = 0, block; (block = blocks[b]); b++) {
-      for (let cell = 0; cell < block.count; cell++) if (weights(block, cell, b) !== first) return undefined;
+      const count = weights.byBlock ? 1 : block.count;
+      for (let cell = 0; cell < count; cell++) if (weights(block, cell, b) !== first) return undefined;
     }
     return first;
   }
@@ -65,45 +84,36 @@ export class Cells {
 
   /** Adds an operator whose entries the target has room for. */
   add(target: Operator, weight: number, other: Operator): void {
-    const { space } = this;
+    const [{ space }, { values }, added] = [this, target, other.values];
     if (isMatrix(target) && !isMatrix(other)) {
-      space.eachDiagonal(target.pattern, (unknown, entry) => target.values[entry]! += weight * other.values[unknown]!);
+      space.eachDiagonal(target.pattern, (unknown, entry) => values[entry]! += weight * added[unknown]!);
     } else if (isMatrix(target) && isMatrix(other) && target.pattern !== other.pattern) {
-      const [{ starts, columns }, area] = [other.pattern, space.components ** 2];
+      const [{ starts, columns }, area] = [other.pattern.graph(), space.components ** 2];
       for (let node = 0; node < space.nodes; node++) {
         for (let at = starts[node]!; at < starts[node + 1]!; at++) {
-          const entry = target.pattern.columns.indexOf(columns[at]!, target.pattern.starts[node]) * area;
-          for (let i = 0; i < area; i++) target.values[entry + i]! += weight * other.values[at * area + i]!;
+          if (target.pattern.storage === "bands" && columns[at]! < node) continue;
+          const entry = target.pattern.blockAt(node, columns[at]!) * area;
+          for (let i = 0; i < area; i++) values[entry + i]! += weight * added[at * area + i]!;
         }
       }
-    } else space.algebra.combine_2!(8 * target.values.length, target.address, 1, target.address, weight, other.address);
+    } else {
+      const extent = extentOf(values.length / space.components, 16384);
+      space.machine.team.call("combine_2", extent, [target.address, 1, target.address, weight, other.address]);
+    }
   }
 
   /** Σ wₑKₑ with entries only where cells of nonzero weight are; undefined if there are none. */
   partialStiffness(weights: Weights): Matrix | undefined {
     const { space, space: { plan: { blocks } } } = this;
     if (this.common(weights) === 0) return undefined;
-    const graph = sparsity(space.nodes, blocks, (b, cell) => weights(blocks[b]!, cell, b) !== 0);
-    return this.addStiffness(
-      space.matrix(graph.columns.length === this.pattern.columns.length ? this.pattern : space.pattern(graph)),
-      weights,
-    );
-  }
-
-  /** The highest natural frequency of each cell on its own, in rad/s. */
-  frequencies(kind: MassKind): readonly Float64Array[] {
-    const { machine, plan } = this.space;
-    const compute = (block: Block) => {
-      const out = machine.reals(block.count);
-      machine.kernel(block.mass[kind]!.frequencies!)(out.address);
-      return Float64Array.from(out.values);
-    };
-    if (!this.#frequencies.has(kind)) {
-      this.#frequencies.set(
-        kind,
-        plan.blocks.map((block) => machine.scoped(() => compute(block))),
-      );
-    }
-    return this.#frequencies.get(kind)!;
+    const counts = (b: number, cell: number) => weights(blocks[b]!, cell, b) !== 0;
+    let surplus = 0;
+    blocks.forEach(({ count }, b) => {
+      for (let cell = 0; cell < count; cell++) surplus += counts(b, cell) ? 1 : -1;
+    });
+    const pattern = surplus > 0 ? this.pattern : rowPattern(space.machine, sparsity(space.nodes, blocks, counts));
+    const matrix = this.addStiffness(space.matrix(pattern), weights);
+    space.seal(matrix);
+    return matrix;
   }
 }

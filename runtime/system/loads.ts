@@ -1,4 +1,5 @@
 /** The force vector of a stage, at any time. */
+import type { Buffer } from "../machine.ts";
 import type { LoadPlan, Site, Spread, StagePlan } from "../plan.ts";
 import type { Operator, Space, Vector } from "./space.ts";
 
@@ -16,44 +17,64 @@ export function spreader(space: Space, { kernels, total }: Spread): (out: Vector
   };
 }
 
+interface Part {
+  add(out: Vector): void;
+  /** The unknowns that it acts on, unless it is integrated anew each time. */
+  readonly indices?: Int32Array;
+}
+
 export class Loads {
-  readonly #parts: { site: Site; add(out: Vector): void }[];
+  readonly #parts: (Part & { site: Site })[];
   readonly #evaluate: () => void;
   /** A step reads the load at up to three times, and the next step starts at the last of them. */
   readonly #recent: { time: number; force: Vector }[];
   #turn = 0;
+  /** The unknowns that any load acts on, if those are few and known beforehand. */
+  readonly loaded: Buffer<Int32Array> | undefined;
 
   constructor(readonly space: Space, stage: StagePlan, mass: Operator) {
     this.#evaluate = space.machine.kernel(stage.signals.kernel);
     this.#recent = [0, 1, 2].map(() => ({ time: NaN, force: space.vector() }));
     const signals = space.machine.view(stage.signals.results, stage.signals.list.length);
     const work = space.vector();
-    this.#parts = stage.loads.map((load) => ({ site: load.site, add: this.#adder(load, signals, mass, work) }));
+    const parts = this.#parts = stage.loads.map((load) => ({
+      site: load.site,
+      ...this.#part(load, signals, mass, work),
+    }));
+    if (parts.reduce((sum, { indices }) => sum + (indices?.length ?? Infinity), 0) < space.size / 8) {
+      this.loaded = space.machine.integers(Int32Array.from(new Set(parts.flatMap(({ indices }) => [...indices!]))));
+    }
   }
 
-  #adder({ shape, signal }: LoadPlan, signals: Float64Array, mass: Operator, work: Vector): (out: Vector) => void {
+  #part({ shape, signal }: LoadPlan, signals: Float64Array, mass: Operator, work: Vector): Part {
     const { space, space: { machine } } = this;
     if ("inertia" in shape) {
       const unit = this.#recent[0]!.force;
-      unit.values.forEach((_, i) => unit.values[i] = shape.inertia[i % shape.inertia.length]!);
+      unit.values.forEach((_, i, values) => values[i] = shape.inertia[i % shape.inertia.length]!);
       space.apply(work, space.zero, 1, mass, unit);
+      unit.values.fill(0);
     } else {
       const spread = spreader(space, shape);
-      if (signal === undefined) return (out) => space.combine(out, 1, out, 1, spread(work));
+      if (signal === undefined) return { add: (out) => space.combine(out, 1, out, 1, spread(work)) };
       spread(work);
     }
-    const nonzero: number[] = [];
-    work.values.forEach((value, i) => value !== 0 && nonzero.push(i));
+    const [nonzero, all] = [[] as number[], work.values];
+    for (let i = 0; i < all.length; i++) if (all[i] !== 0) nonzero.push(i);
     const [indices, values] = [machine.integers(nonzero), machine.reals(nonzero.length)];
-    values.values.set(nonzero.map((i) => work.values[i]!));
-    return (out) =>
-      space.algebra.scatter(nonzero.length, out.address, signals[signal!]!, indices.address, values.address);
+    values.values.set(nonzero.map((i) => all[i]!));
+    const count = nonzero.length;
+    return {
+      indices: indices.values,
+      add: (out) => machine.algebra.scatter(count, out.address, signals[signal!]!, indices.address, values.address),
+    };
   }
 
   #start(time: number, out: Vector): void {
-    this.space.time = time;
+    const { space, loaded } = this;
+    space.time = time;
     this.#evaluate();
-    out.values.fill(0);
+    if (loaded) space.machine.algebra.clear_at(loaded.values.length, out.address, loaded.address);
+    else out.values.fill(0);
   }
 
   /** The vector stays valid until two other times have been asked for. */

@@ -1,23 +1,21 @@
 /** Vectors and matrices over a plan's unknowns, and the kernels that work on them. */
 import { type Buffer, Machine } from "../machine.ts";
-import { type Algebra, MOST_COMBINED, type Plan } from "../plan.ts";
-import type { Graph } from "../topology/sparsity.ts";
+import type { Address, Plan, Ranged, Stored } from "../plan.ts";
+import { type Extent, extentOf, type Pending } from "../threads/team.ts";
+import type { Pattern } from "./pattern.ts";
 
 /** With fewer unknowns, a kernel is over before a second thread could join in. */
-export const WORTH_SHARING = 30_000;
+export const WORTH_SHARING = 20_000;
+/** The nodes of a chunk, by their components. Ten vectors of it fit in the second cache, and a product takes microseconds. */
+const CHUNK = [0, 4096, 1024, 512];
 
 export type Vector = Buffer;
-
-export interface Pattern extends Graph {
-  readonly startsAt: number;
-  readonly columnsAt: number;
-  /** The rows that have entries, if those are few. */
-  readonly filled?: Buffer<Int32Array>;
-}
 
 /** A square block for each entry of the pattern, stored by columns. */
 export interface Matrix extends Buffer {
   readonly pattern: Pattern;
+  /** As kernels take it. */
+  readonly stored: Stored;
 }
 
 /** A vector stands for a diagonal matrix. */
@@ -27,27 +25,34 @@ export function isMatrix(operator: Operator): operator is Matrix {
   return "pattern" in operator;
 }
 
+const COMBINE = ["combine_1", "combine_2", "combine_3", "combine_4", "combine_5"] as const;
+const MULTIPLY = { rows: "multiply_rows", bands: "multiply_bands" } as const;
+
 export class Space {
   readonly machine: Machine;
-  readonly algebra: Algebra;
   readonly nodes: number;
   /** Unknowns at each node. */
   readonly components: number;
   readonly size: number;
-  readonly bytes: number;
+  /** The zeros on either side of a vector, which kernels may read. */
+  readonly margin: number;
   readonly zero: Vector;
-  readonly #combiners: Algebra["combine_1"][];
+  readonly #extent: Extent;
   readonly #clock: Float64Array;
 
   constructor(readonly plan: Plan) {
-    this.machine = new Machine(plan.program, plan.meshNodes.length * plan.components.length >= WORTH_SHARING);
-    this.algebra = this.machine.algebra;
+    this.machine = new Machine(plan.program);
     [this.nodes, this.components] = [plan.meshNodes.length, plan.components.length];
     this.size = this.nodes * this.components;
-    this.bytes = 16 * Math.ceil(this.size / 2);
+    this.margin = (plan.bands?.halo ?? 4) * this.components;
+    this.#extent = extentOf(this.nodes, CHUNK[this.components] ?? 256);
     this.zero = this.vector();
-    this.#combiners = Array.from({ length: MOST_COMBINED + 1 }, (_, n) => this.algebra[`combine_${n}`]!);
     this.#clock = this.machine.view(plan.clock, 2);
+  }
+
+  /** The most that may be used. See `Team.threads`. */
+  set threads(threads: number) {
+    this.machine.team.threads = this.size >= WORTH_SHARING ? threads : 1;
   }
 
   /** What the kernels take as `t`. */
@@ -60,116 +65,86 @@ export class Space {
   }
 
   vector(): Vector {
-    return this.machine.reals(this.size);
+    return this.machine.reals(this.size, this.margin);
   }
 
   /** Seeded noise, so that a run can be repeated exactly. */
   noise(out: Vector, seed: number): Vector {
-    for (let i = 0, state = 2463534242 + 977 * seed; i < this.size; i++) {
+    const { values } = out;
+    for (let i = 0, state = 2463534242 + 977 * seed; i < values.length; i++) {
       state ^= state << 13, state ^= state >>> 17, state ^= state << 5;
-      out.values[i] = state / 2 ** 31;
+      values[i] = state / 2 ** 31;
     }
     return out;
   }
 
-  pattern(graph: Graph): Pattern {
-    const [starts, columns] = [this.machine.integers(graph.starts), this.machine.integers(graph.columns)];
-    const rows = graph.columns.length < 2 * this.nodes
-      ? [...Array(this.nodes).keys()].filter((row) => graph.starts[row + 1]! > graph.starts[row]!)
-      : undefined;
-    return {
-      filled: rows && this.machine.integers(rows),
-      starts: starts.values,
-      columns: columns.values,
-      startsAt: starts.address,
-      columnsAt: columns.address,
-    };
+  /** The arguments for a matrix whose values are at an address. */
+  store({ storage, startsAt, columnsAt }: Pattern, values: Address): Stored {
+    const isIndexed = storage === "bands" && this.components > 1;
+    return [values, isIndexed ? this.machine.allocate(4 * this.plan.bands!.stride) : startsAt, columnsAt];
   }
 
   matrix(pattern: Pattern): Matrix {
-    return { ...this.machine.reals(pattern.columns.length * this.components ** 2), pattern };
+    const { address, values } = this.machine.reals(pattern.stored * this.components ** 2, 8);
+    return { address, values, pattern, stored: this.store(pattern, address) };
+  }
+
+  /** Lets the nodes whose blocks are the same use one copy of them. The matrix must not change after this. */
+  seal({ pattern, stored: [values, index] }: Pick<Matrix, "pattern" | "stored">, bits = 64): void {
+    if (pattern.storage === "bands" && index) this.machine.algebra[`find_alike_${bits}`]!(this.nodes, values, index);
+  }
+
+  /** Runs a kernel over all nodes; see `Team.call`. */
+  call<Name extends keyof Ranged>(name: Name, args: Ranged[Name], writes?: Address[], reaches?: Address): Pending {
+    return this.machine.team.call(name, this.#extent, args, writes, reaches);
   }
 
   /** out = a·x + b·y + …; `out` may be one of them. */
-  combine(
-    out: Vector,
-    a: number,
-    x: Vector,
-    b?: number,
-    y?: Vector,
-    c?: number,
-    z?: Vector,
-    d?: number,
-    w?: Vector,
-    e?: number,
-    s?: Vector,
-  ): Vector {
-    const combiner = this.#combiners[s ? 5 : w ? 4 : z ? 3 : y ? 2 : 1]!;
-    combiner(
-      this.bytes,
-      out.address,
-      a,
-      x.address,
-      b ?? 0,
-      y?.address ?? 0,
-      c ?? 0,
-      z?.address ?? 0,
-      d ?? 0,
-      w?.address ?? 0,
-      e ?? 0,
-      s?.address ?? 0,
-    );
+  combine(out: Vector, ...terms: [a: number, x: Vector, ...more: (number | Vector)[]]): Vector {
+    const args: [Address, ...number[]] = [out.address];
+    for (const term of terms) args.push(typeof term === "number" ? term : term.address);
+    this.call(COMBINE[terms.length / 2 - 1]!, args, [out.address]);
     return out;
   }
 
   dot(x: Vector, y: Vector): number {
-    return this.algebra.dot(this.bytes, x.address, y.address);
+    return this.call("dot", [x.address, y.address]).total;
+  }
+
+  /** The largest magnitude in some vectors, or NaN if there is one. */
+  largest(...vectors: Vector[]): number {
+    return Math.max(...vectors.map(({ address }) => this.call("largest", [address])).map((call) => call.largest));
   }
 
   /** out = base + a·Ax, where `out` may be `base` but not `x`. An absent operator is zero. */
   apply(out: Vector, base: Vector, a: number, operator: Operator | undefined, x: Vector): Vector {
     if (!operator) return out === base ? out : this.combine(out, 1, base);
     if (isMatrix(operator)) this.multiply(out, base, a, operator, x);
-    else this.algebra.scale(this.bytes, out.address, base.address, a, operator.address, x.address);
+    else this.call("scale", [out.address, base.address, a, operator.address, x.address], [out.address]);
     return out;
   }
 
-  /** The same for a matrix; returns xᵀAx. */
-  multiply(out: Vector, base: Vector, a: number, { pattern, address }: Matrix, x: Vector): number {
-    const { startsAt, columnsAt, filled } = pattern;
+  /** The same for a matrix. The total is xᵀAx. */
+  multiply(out: Vector, base: Vector, a: number, matrix: Matrix, x: Vector): Pick<Pending, "total"> {
+    const { pattern: { storage, filled }, stored } = matrix;
     if (!filled) {
-      return this.algebra.multiply(
-        this.nodes,
-        startsAt,
-        columnsAt,
-        address,
-        out.address,
-        base.address,
-        a,
+      return this.call(
+        MULTIPLY[storage],
+        [...stored, out.address, base.address, a, x.address],
+        [out.address],
         x.address,
-        0,
       );
     }
     if (out !== base) this.combine(out, 1, base);
-    return this.algebra.multiply_rows(
-      filled.values.length,
-      startsAt,
-      columnsAt,
-      address,
-      out.address,
-      out.address,
-      a,
-      x.address,
-      0,
-      filled.address,
-    );
+    const { algebra } = this.machine;
+    return { total: algebra.add_listed(filled.values.length, filled.address, ...stored, out.address, a, x.address) };
   }
 
   /** Calls `visit` with each unknown and the place of its diagonal entry. */
-  eachDiagonal({ starts, columns }: Pattern, visit: (unknown: number, entry: number) => void): void {
+  eachDiagonal(pattern: Pattern, visit: (unknown: number, entry: number) => void): void {
     const size = this.components;
     for (let node = 0; node < this.nodes; node++) {
-      const block = columns.indexOf(node, starts[node]) * size * size;
+      const block = pattern.blockAt(node, node) * size * size;
       for (let i = 0; i < size; i++) visit(node * size + i, block + i * (size + 1));
     }
   }
@@ -177,7 +152,8 @@ export class Space {
   diagonal(operator: Operator): Vector {
     if (!isMatrix(operator)) return operator;
     const out = this.vector();
-    this.eachDiagonal(operator.pattern, (unknown, entry) => out.values[unknown] = operator.values[entry]!);
+    const [own, all] = [out.values, operator.values];
+    this.eachDiagonal(operator.pattern, (unknown, entry) => own[unknown] = all[entry]!);
     return out;
   }
 }

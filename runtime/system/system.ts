@@ -2,8 +2,9 @@
 import type { StagePlan } from "../plan.ts";
 import { lowestModes } from "../solvers/eigen.ts";
 import { chooseSolver, type Solver } from "../solvers/solver.ts";
-import { type Cells, ofCell, type Weights } from "./cells.ts";
+import { type Cells, ofCell, weighing, type Weights } from "./cells.ts";
 import { Loads, spreader } from "./loads.ts";
+import { rowPattern } from "./pattern.ts";
 import { isMatrix, type Matrix, type Operator, type Space, type Vector } from "./space.ts";
 import { Supports } from "./supports.ts";
 
@@ -33,16 +34,21 @@ export class System {
   /** The damping that is no multiple of the cells' matrices: dashpots, or that of a lumped system. */
   readonly #dampers: Operator | undefined;
 
+  /** Each block has one damping. */
+  readonly #even: boolean;
+
   constructor(readonly cells: Cells, readonly stage: StagePlan) {
+    this.#even = cells.space.plan.blocks.every((block) =>
+      block.massDamping.length * block.stiffnessDamping.length === 1
+    );
     this.space = cells.space;
     this.stiffness = cells.stiffness;
     this.supports = new Supports(this.space, stage.supports);
     this.mass = this.sum({ mass: 1 });
     if (stage.analysis.kind === "time") {
       this.#dampers = this.space.plan.lumped ? this.#givenDamping() : this.#dashpots();
-      const isDamped = cells.common((block, cell) =>
-        ofCell(block.massDamping, cell) + ofCell(block.stiffnessDamping, cell)
-      ) !== 0;
+      const isDamped = cells.common(weighing(this.#even, (block, cell) =>
+        ofCell(block.massDamping, cell) + ofCell(block.stiffnessDamping, cell))) !== 0;
       this.damping = isDamped ? this.sum({ damping: 1 }) : this.#dampers;
     }
     this.loads = new Loads(this.space, stage, this.mass);
@@ -82,7 +88,7 @@ export class System {
     );
     const own = new Int32Array(nodes + 1).map((_, i) => i);
     const operator = isCoupled
-      ? space.matrix(space.pattern({ starts: own, columns: own.subarray(0, nodes) }))
+      ? space.matrix(rowPattern(space.machine, { starts: own, columns: own.subarray(0, nodes) }))
       : space.vector();
     operator.values.set(isCoupled ? blocks : operator.values.map((_, i) => blocks[i * size + i % size]!));
     return operator;
@@ -92,9 +98,12 @@ export class System {
   sum({ mass = 0, damping = 0, stiffness = 0 }: Factors): Operator {
     const { cells, space, stage } = this;
     const own = typeof stiffness === "number" ? () => stiffness : stiffness;
-    const ofStiffness: Weights = (block, cell, b) =>
-      own(block, cell, b) + damping * ofCell(block.stiffnessDamping, cell);
-    const ofMass: Weights = (block, cell) => mass + damping * ofCell(block.massDamping, cell);
+    const even = this.#even || damping === 0;
+    const ofStiffness = weighing(
+      even && typeof stiffness === "number",
+      (block, cell, b) => own(block, cell, b) + damping * ofCell(block.stiffnessDamping, cell),
+    );
+    const ofMass = weighing(even, (block, cell) => mass + damping * ofCell(block.massDamping, cell));
     const dampers = damping !== 0 ? this.#dampers : undefined;
     const isStiff = cells.common(ofStiffness) !== 0;
     const pattern = isStiff || stage.mass === "consistent"
@@ -102,9 +111,13 @@ export class System {
       : dampers && isMatrix(dampers)
       ? dampers.pattern
       : undefined;
-    const target = cells.addMass(pattern ? space.matrix(pattern) : space.vector(), stage.mass, ofMass);
+    const [target, common] = [pattern ? space.matrix(pattern) : space.vector(), cells.common(ofMass)];
+    // The mass itself is the first sum that is made.
+    if (common === undefined || !this.mass) cells.addMass(target, stage.mass, ofMass);
+    else cells.add(target, common, this.mass);
     if (isStiff) cells.addStiffness(target as Matrix, ofStiffness);
     if (dampers) cells.add(target, damping, dampers);
+    if (isMatrix(target)) space.seal(target);
     return target;
   }
 
