@@ -1,6 +1,5 @@
 /** How fast waves run in a model's cells, and whether the cells are small enough for its loads. */
-import { range } from "../compiler/basis/elements.ts";
-import { some } from "../compiler/conditions/build.ts";
+import { someBelow } from "../compiler/conditions/build.ts";
 import type { Zone } from "../compiler/domain/zones.ts";
 import { centres } from "../compiler/mesh/geometry.ts";
 import { cellCount, nodesOf, pointOf } from "../compiler/mesh/mesh.ts";
@@ -31,7 +30,7 @@ export function speedsOf({ body, zones }: Compiled): ZoneSpeeds[] {
       evaluator(medium.lame ?? ZERO),
     ];
     const centre = centres(body!.mesh, zone);
-    const cells = some(range(cellCount(zone)), SAMPLES).map((cell) => {
+    const cells = someBelow(cellCount(zone), SAMPLES).map((cell) => {
       const [at, corners] = [centre(cell), [...nodesOf(zone, cell)].map((node) => pointOf(body!.mesh, node))];
       const [G, λ] = [modulus(...at), lame(...at)];
       const longitudinal = !medium.lame

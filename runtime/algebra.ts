@@ -22,6 +22,7 @@ export type Storage = "rows" | "bands";
 export interface Ranged {
   /** out = a₁x₁ + … for one to `MOST_COMBINED` vectors. */
   [combine: `combine_${number}`]: [out: Address, ...terms: number[]];
+  clear: [out: Address];
   dot: [x: Address, y: Address];
   /** Returns the largest magnitude, or NaN if there is one. */
   largest: [x: Address];
@@ -66,7 +67,7 @@ export interface Algebra {
   work_at(count: number, indices: Address, ...vectors: Ranged["work"]): number;
   /** out += a·Ax for compressed rows, of which only those in `list` have entries; returns xᵀAx. */
   add_listed(count: number, list: Address, ...args: [...Stored, out: Address, a: number, x: Address]): number;
-  /** Fills the index of a matrix in bands, whose numbers have 64 or 32 bits. */
+  /** Fills the index of a matrix in bands, whose numbers have 64 or 32 bits. Where products use none, it is absent. */
   [find: `find_alike_${number}`]: (nodes: number, values: Address, index: Address) => void;
   /** Subtracts from panel `target` what rows `from` to `to` of panel `source` give it. `local` maps its rows. */
   update_panel(source: Address, from: number, to: number, target: Address, local: Address, pivots: Address): void;

@@ -1,10 +1,9 @@
 /** A plan's module, running on its memory. */
 import { RunError } from "./fault.ts";
-import { type Address, type Algebra, MOST_PAGES, type Program } from "./plan.ts";
+import { type Address, type Algebra, MOST_PAGES, PAGE, type Program } from "./plan.ts";
 import { MOST_THREADS } from "./threads/board.ts";
 import { Team } from "./threads/team.ts";
 
-const PAGE = 65536;
 /** Arrays start on a cache line. */
 const LINE = 64;
 
@@ -46,7 +45,7 @@ export class Machine {
     }
     const module = new WebAssembly.Module(wasm);
     this.#exports = new WebAssembly.Instance(module, { dyn: { memory, scratch: this.scratch = scratchOf(0) } }).exports;
-    this.team = new Team(this.#exports, (thread) => ({ module, imports: { memory, scratch: scratchOf(thread) } }));
+    this.team = new Team(module, this.#exports, memory, scratchOf);
   }
 
   get algebra(): Algebra {

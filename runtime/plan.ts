@@ -8,8 +8,8 @@ export type Address = number;
 /** A place in the model's text, as an index into a list that the compiler keeps. */
 export type Site = number;
 
-/** 4 GB, in pages of 64 kB. */
-export const MOST_PAGES = 65536;
+/** A page of memory in bytes, and 4 GB in pages. */
+export const [PAGE, MOST_PAGES] = [65536, 65536];
 
 export * from "./algebra.ts";
 

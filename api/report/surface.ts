@@ -57,9 +57,10 @@ function walker(
       const { nodes, nodesPerCell } = blocks[block]!;
       const at = cell * nodesPerCell;
       if (dimension > 1) {
-        return pieces[block]![face]!.forEach((own) =>
-          visit(nodes[at + own[0]]!, nodes[at + own[1]]!, nodes[at + own[2]]!, own[3], block, cell)
-        );
+        for (const own of pieces[block]![face]!) {
+          visit(nodes[at + own[0]]!, nodes[at + own[1]]!, nodes[at + own[2]]!, own[3], block, cell);
+        }
+        return;
       }
       for (const ends of nodesPerCell === 2 ? [[0, 1]] : [[0, 2], [2, 1]]) {
         const [a, b] = ends.map((end) => nodes[at + end]!) as [number, number];
@@ -67,8 +68,10 @@ function walker(
         visit(a, b + above, a + above, 2, block, cell);
       }
     };
-    if (outer) outer.forEach(({ block, cell, face }) => draw(block, cell, face));
-    else blocks.forEach(({ count }, block) => range(count).forEach((cell) => draw(block, cell, 0)));
+    if (outer) return outer.forEach(({ block, cell, face }) => draw(block, cell, face));
+    blocks.forEach(({ count }, block) => {
+      for (let cell = 0; cell < count; cell++) draw(block, cell, 0);
+    });
   };
 }
 
@@ -76,11 +79,11 @@ export function surfaceOf(plan: Plan, mostTriangles: number): Surface {
   const { coordinates, dimension } = plan;
   const [walk, count] = [walker(plan), coordinates.length / 3];
   const [low, high] = [[Infinity, Infinity, Infinity], [-Infinity, -Infinity, -Infinity]];
-  for (
-    const node of plan.meshNodes.length === count ? plan.meshNodes : plan.blocks.flatMap(({ nodes }) => [...nodes])
-  ) {
-    for (let i = 0; i < 3; i++) {
-      low[i] = Math.min(low[i]!, coordinates[3 * node + i]!), high[i] = Math.max(high[i]!, coordinates[3 * node + i]!);
+  for (let node = 0; node < count; node++) {
+    for (let i = 0; i < 3 && plan.owners[node]! >= 0; i++) {
+      const x = coordinates[3 * node + i]!;
+      if (x < low[i]!) low[i] = x;
+      if (x > high[i]!) high[i] = x;
     }
   }
   const size = Math.hypot(...high.map((x, i) => x - low[i]!));
@@ -89,16 +92,17 @@ export function surfaceOf(plan: Plan, mostTriangles: number): Surface {
       ? (node < count ? -0.03 : 0.03)
       : (coordinates[3 * (node % count) + axis]! - (low[axis]! + high[axis]!) / 2) / size;
 
-  let total = 0;
-  walk(() => total++);
+  // Each cell of a line or a plane gives a triangle at least.
+  let total = dimension < 3 ? plan.blocks.reduce((sum, block) => sum + block.count, 0) : 0;
+  if (total <= mostTriangles) total = 0, walk(() => total++);
   // Nodes in one box of a grid become one vertex, and a triangle that then has no area is dropped.
-  for (let boxes = total > mostTriangles ? Math.min(1000, 0.9 * Math.sqrt(mostTriangles)) : Infinity;;) {
+  for (let boxes = total > mostTriangles ? Math.min(800, 0.9 * Math.sqrt(mostTriangles)) : Infinity;;) {
     const [vertexOf, byBox, nodes] = [new Int32Array(2 * count).fill(-1), new Map<number, number>(), [] as number[]];
     const vertex = (node: number) => {
       if (vertexOf[node]! >= 0) return vertexOf[node]!;
       const box = boxes === Infinity ? node : Math.round(place(node, 0) * boxes) +
-        2048 * (Math.round(place(node, 1) * boxes) + 2048 * Math.round(place(node, 2) * boxes)) +
-        (node < count ? 0 : 0.5);
+          1024 * (Math.round(place(node, 1) * boxes) + 1024 * (node < count ? Math.round(place(node, 2) * boxes) : 1)) |
+        0;
       return vertexOf[node] = byBox.get(box) ?? byBox.set(box, nodes.push(node) - 1).get(box)!;
     };
     const [triangles, edges, blocks, cells] = [[] as number[], [] as number[], [] as number[], [] as number[]];

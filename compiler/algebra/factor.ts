@@ -91,9 +91,9 @@ function factor(module: Module): void {
       const row = k.let(p.row(i));
       k.for(0, i.lt(p.width).choose(i, p.width), (j) => {
         const offset = k.let(j.mul(8));
-        const value = k.let(flush(load("f64", row.add(offset)).sub(dot(k, offset, k.let(p.row(j)), y))));
+        const value = k.let(flush(k, load("f64", row.add(offset)).sub(dot(k, offset, k.let(p.row(j)), y))));
         k.store(offset, value, y);
-        k.store(row.add(offset), flush(value.mul(load("f64", offset, inverses))));
+        k.store(row.add(offset), flush(k, value.mul(load("f64", offset, inverses))));
       });
       k.if(i.lt(p.width), () => {
         const diagonal = k.let(at(row, i));
@@ -116,7 +116,7 @@ function factor(module: Module): void {
           (offset) =>
             k.store(
               row.add(offset),
-              flush(load("pair", other.add(offset)).mul(factor).add(load("pair", row.add(offset)))),
+              flush(k, load("pair", other.add(offset)).mul(factor).add(load("pair", row.add(offset)))),
             ),
           16,
         );
@@ -180,7 +180,7 @@ function substitute(module: Module): void {
         k,
         0,
         p.width,
-        (rows) => products(p, rows, own).forEach((value, a) => k.store(at(solved, rows[a]!), flush(value))),
+        (rows) => products(p, rows, own).forEach((value, a) => k.store(at(solved, rows[a]!), flush(k, value))),
       );
       inTiles(
         k,
@@ -211,9 +211,9 @@ function substitute(module: Module): void {
         k,
         0,
         p.width,
-        (rows) => addRows(p, rows, solved, (i) => flush(load("f64", at(own, i)).sub(load("f64", at(given, i))))),
+        (rows) => addRows(p, rows, solved, (i) => flush(k, load("f64", at(own, i)).sub(load("f64", at(given, i))))),
       );
-      k.for(0, p.width, (i) => k.store(at(own, i), flush(load("f64", at(solved, i)))));
+      k.for(0, p.width, (i) => k.store(at(own, i), flush(k, load("f64", at(solved, i)))));
     });
     k.for(0, size, (i) => k.store(unknown(i), load("f64", at(work, i))));
     // The same lane must not keep an infinity from a failed solve.

@@ -2,9 +2,9 @@
 import type { Bands } from "../../runtime/plan.ts";
 import { range } from "../basis/elements.ts";
 import { at, type Expr, lift, load } from "../kernel/code.ts";
-import { fused, lanesTotal } from "../kernel/lanes.ts";
+import { fused, LANE, lanesTotal } from "../kernel/lanes.ts";
 import type { Module } from "../kernel/module.ts";
-import { compressedRows, type Product, type Rows, storagesOf, STORED } from "./rows.ts";
+import { compressedRows, nodesTogether, type Product, type Rows, storagesOf, STORED } from "./rows.ts";
 import { RANGE } from "./vectors.ts";
 
 function multiply(rows: Rows, product: Product, out: Expr, base: Expr, a: Expr): void {
@@ -49,7 +49,7 @@ function findAlike(module: Module, size: number, { offsets, halo, stride }: Band
 export function defineProducts(module: Module, size: number, bands: Bands | undefined): void {
   const parameters = { ...RANGE, ...STORED, out: "i32", base: "i32", a: "f64", x: "i32" } as const;
   const entries = { multiply: undefined, magnify: (values: Expr) => values.op("abs") };
-  for (const [storage, rows] of storagesOf(bands)) {
+  for (const [storage, rows] of storagesOf(module, bands)) {
     for (const [name, entry] of Object.entries(entries)) {
       module.define(
         `${name}_${storage}`,
@@ -61,5 +61,7 @@ export function defineProducts(module: Module, size: number, bands: Bands | unde
   module.define("add_listed", { to: "i32", list: "i32", ...STORED, out: "i32", a: "f64", x: "i32" }, (k, args) => {
     multiply(compressedRows(args.list), { ...args, k, type: "pair", size, from: k.let(0) }, args.out, args.out, args.a);
   });
-  if (bands && size > 1) [64, 32].forEach((bits) => findAlike(module, size, bands, bits));
+  for (const type of ["pair", "quad"] as const) {
+    if (bands && nodesTogether(type, size) === 1) findAlike(module, size, bands, 8 * LANE[type]);
+  }
 }

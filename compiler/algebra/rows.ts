@@ -1,8 +1,9 @@
 /** The loops of a sparse product: over compressed rows or over bands, in either precision. */
 import type { Bands } from "../../runtime/plan.ts";
 import { range } from "../basis/elements.ts";
-import { at, type Expr, type Kernel, lift, load, type Local } from "../kernel/code.ts";
+import { at, type Expr, type Kernel, lift, load, type Local, total } from "../kernel/code.ts";
 import { fused, LANE, loadLanes, shuffle, type Wide } from "../kernel/lanes.ts";
+import type { Module } from "../kernel/module.ts";
 
 export const STORED = { values: "i32", index: "i32", columns: "i32" } as const;
 
@@ -35,31 +36,66 @@ function pieceOf({ k, type }: Product, product: Expr, here: Expr, offset: number
   };
 }
 
+/** For each lane of a result, the lane of `sum` that is added to it, if any. */
+interface Move {
+  readonly sum: Expr;
+  readonly picks: readonly (number | undefined)[];
+}
+
+/** The total of some moves. Two that fill different lanes share one shuffle. */
+function gathered(k: Kernel, all: readonly Move[], type: Wide): Expr {
+  const terms: Expr[] = [];
+  const moves = [...Map.groupBy(all, ({ picks }) => picks.join()).values()].map((same): Move => ({
+    sum: k.let(total(same.map(({ sum }) => sum))),
+    picks: same[0]!.picks,
+  }));
+  for (let own; (own = moves.shift());) {
+    const { sum, picks } = own;
+    const partner = moves.findIndex((other) =>
+      other.picks.every((pick, i) => pick === undefined || picks[i] === undefined)
+    );
+    const fits = partner >= 0 && picks.every((pick, i) => (pick ?? moves[partner]!.picks[i]) !== undefined);
+    const other = fits ? moves.splice(partner, 1)[0]! : { sum: lift(0, type), picks: range(picks.length) };
+    const lanes = picks.map((pick, i) => pick ?? picks.length + other.picks[i]!);
+    terms.push(lanes.every((lane, i) => lane === i) ? sum : shuffle(sum, other.sum, lanes));
+  }
+  while (terms.length > 1) terms.push(terms.shift()!.add(terms.shift()!));
+  return terms[0]!;
+}
+
 /**
- * The sums of one node's rows. A block is read as whole vectors, whatever its size, and each of those has a sum of its
- * own. Only at the end are the lanes sorted into the rows that they belong to.
+ * The sums of the rows of a few consecutive nodes. Their blocks are read as whole vectors, whatever their size, and each
+ * of those has a sum of its own. Only at the end are the lanes sorted into the rows that they belong to.
  */
-class NodeSums {
+class RowSums {
   readonly #lanes: number;
-  /** For each vector of a block, the row and the column of each lane. */
+  readonly #unknowns: number;
+  /** The entries that a vector of the blocks holds. */
+  readonly #width: number;
+  /** For each vector of the blocks, the row and the column of each lane. */
   readonly #places: (readonly [row: number, column: number])[][];
   /** Of blocks as they are stored, and of transposed ones. */
   readonly #sums: Local[][];
 
-  constructor(readonly product: Product, sides: 1 | 2) {
+  constructor(readonly product: Product, nodes: number, sides: 1 | 2) {
     const { k, type, size } = product;
     const lanes = this.#lanes = 16 / LANE[type];
-    this.#places = range(Math.ceil(size * size / lanes)).map((v) =>
-      range(size * size).slice(v * lanes, (v + 1) * lanes).map((i) => [i % size, Math.floor(i / size)] as const)
+    const places = range(nodes).flatMap((node) =>
+      range(size * size).map((i) => [node * size + i % size, node * size + Math.floor(i / size)] as const)
     );
+    this.#unknowns = nodes * size;
+    // A column that nearly fills a vector has one to itself.
+    const width = this.#width = size === 3 && lanes === 4 ? 3 : lanes;
+    this.#places = range(Math.ceil(places.length / width)).map((v) => places.slice(v * width, (v + 1) * width));
     this.#sums = range(sides).map(() => this.#places.map(() => k.let(0, type)));
   }
 
   add(block: Expr, blockOffset: number, x: Expr, xOffset: number, side: 0 | 1): void {
-    const [{ k, type, size, entry = (values: Expr) => values }, lanes] = [this.product, this.#lanes];
-    const parts = range(Math.ceil(size / lanes)).map((i) =>
-      k.let(loadLanes(type, Math.min(lanes, size - i * lanes), x, xOffset + 16 * i))
-    );
+    const [{ k, type, entry = (values: Expr) => values }, lanes] = [this.product, this.#lanes];
+    // Lanes past the end are never used, and a whole vector is the cheaper load unless it is the only one.
+    const read = (count: number, address: Expr, offset: number) =>
+      loadLanes(type, Math.min(lanes, count), address, offset);
+    const parts = range(Math.ceil(this.#unknowns / lanes)).map((i) => k.let(read(this.#unknowns, x, xOffset + 16 * i)));
     this.#places.forEach((places, v) => {
       const picks = places.map((place) => place[1 - side]!);
       const [first, last] = [Math.min(...picks), Math.max(...picks)].map((pick) => Math.floor(pick / lanes));
@@ -68,26 +104,36 @@ class NodeSums {
         ? parts[first!]!
         : shuffle(parts[first!]!, parts[last!]!, range(lanes).map((lane) => own[lane] ?? own[0]!));
       const sum = this.#sums[side]![v]!;
-      k.set(sum, fused(entry(loadLanes(type, places.length, block, blockOffset + 16 * v)), factor, sum));
+      k.set(
+        sum,
+        fused(entry(read(this.#unknowns ** 2, block, blockOffset + v * this.#width * LANE[type])), factor, sum),
+      );
     });
   }
 
   finish(node: Expr, finish: (piece: Piece) => void): void {
     const [{ k, type, size }, lanes] = [this.product, this.#lanes];
     const here = k.let(node.mul(size * LANE[type]));
-    for (let first = 0; first < size; first += lanes) {
-      const count = Math.min(lanes, size - first);
-      const terms = this.#sums.flatMap((sums, side) =>
+    for (let first = 0; first < this.#unknowns; first += lanes) {
+      const moves = this.#sums.flatMap((sums, side) =>
         sums.flatMap((sum, v) => {
           const places = this.#places[v]!;
-          const sources = range(count).map((i) => range(places.length).filter((l) => places[l]![side] === first + i));
-          return range(Math.max(...sources.map((own) => own.length))).map((turn) =>
-            shuffle(sum, lift(0, type), range(lanes).map((i) => sources[i]?.[turn] ?? lanes + i))
-          );
+          const sources = range(lanes).map((i) => range(places.length).filter((l) => places[l]![side] === first + i));
+          return range(Math.max(...sources.map((own) => own.length))).map((turn) => ({
+            sum,
+            picks: sources.map((own) => own[turn]),
+          }));
         })
       );
-      while (terms.length > 1) terms.push(terms.shift()!.add(terms.shift()!));
-      finish(pieceOf(this.product, terms[0]!, here, first * LANE[type], count));
+      finish(
+        pieceOf(
+          this.product,
+          gathered(k, moves, type),
+          here,
+          first * LANE[type],
+          Math.min(lanes, this.#unknowns - first),
+        ),
+      );
     }
   }
 }
@@ -101,51 +147,78 @@ export function compressedRows(list?: Expr): Rows {
     const [column, block] = [k.let(at(columns, first, 4)), k.let(at(values, first, blockBytes))];
     k.for(from, to, (i) => {
       const row = list ? k.let(load("i32", at(list, i, 4))) : i;
-      const sums = new NodeSums(product, 1);
-      k.while(column.lt(k.let(at(columns, load("i32", at(index, row, 4), 4), 4))), () => {
-        sums.add(block, 0, k.let(at(x, load("i32", column), size * LANE[type])), 0, 0);
-        k.bump(column, 4);
-        k.bump(block, blockBytes);
-      });
+      const [sums, end] = [new RowSums(product, 1, 1), k.let(at(columns, load("i32", at(index, row, 4), 4), 4))];
+      const take = (count: number) => {
+        for (const n of range(count)) {
+          sums.add(block, n * blockBytes, k.let(at(x, load("i32", column, 4 * n), size * LANE[type])), 0, 0);
+        }
+        k.bump(column, 4 * count);
+        k.bump(block, blockBytes * count);
+      };
+      if (list) k.while(column.lt(end), () => take(1));
+      else {
+        k.while(column.add(12).lt(end), () => take(4));
+        for (const count of [2, 1]) k.if(column.add(4 * count - 4).lt(end), () => take(count));
+      }
       sums.finish(row, finish);
     });
   };
 }
 
+/** The nodes whose unknowns fill a vector. Only a node on its own can borrow the blocks of another. */
+export function nodesTogether(type: Wide, size: number): number {
+  return Math.max(1, Math.floor(16 / LANE[type] / size));
+}
+
+/** The prefetcher follows only so many bands at once. More take several passes over a strip of this many nodes. */
+const [BANDS_AT_ONCE, STRIP] = [5, 512];
+
 /** A block below the diagonal is the transpose of one that an earlier node has just used, and so is in the cache. */
-export function bandedRows({ offsets, halo, stride }: Bands): Rows {
-  const terms = offsets.flatMap((offset, band) =>
-    (offset === 0 ? [0] : [-offset, offset]).map((step) => ({ band, step, owner: Math.min(0, step) }))
-  ).sort((a, b) => a.step - b.step);
+export function bandedRows(module: Module, { offsets, halo, stride }: Bands): Rows {
+  const count = Math.ceil(offsets.length / BANDS_AT_ONCE);
+  const passes = range(count).map((pass) =>
+    offsets.flatMap((offset, band) =>
+      Math.floor(band * count / offsets.length) !== pass
+        ? []
+        : [...new Set([-offset, offset])].map((step) => ({ band, step }))
+    ).sort((a, b) => a.step - b.step)
+  );
   return (product, finish) => {
-    const { k, type, size, from, to, values, index, x, entry = (values: Expr) => values } = product;
+    const { k, type, size, from, to, values, index, x } = product;
     const [nodeBytes, blockBytes] = [size * LANE[type], size * size * LANE[type]];
-    const [lanes, before] = [16 / LANE[type], k.let(x.sub(halo * nodeBytes))];
-    k.for(from, to, (node) => {
-      const [own, near] = [k.let(at(values, node, blockBytes)), k.let(at(before, node, nodeBytes))];
-      if (size === 1) {
-        // With one unknown at a node, the lanes take consecutive nodes.
-        const sum = k.let(0, type);
-        for (const { band, step, owner } of terms) {
-          const coefficient = entry(load(type, own, (band * stride + halo + owner) * blockBytes));
-          k.set(sum, fused(coefficient, load(type, near, (halo + step) * nodeBytes), sum));
+    const [together, before] = [nodesTogether(type, size), k.let(x.sub(halo * nodeBytes))];
+    const sweep = (terms: typeof passes[number], first: Expr, end: Expr, use: (piece: Piece) => void) =>
+      k.for(first, end, (node) => {
+        const [own, near] = [k.let(at(values, node, blockBytes)), k.let(at(before, node, nodeBytes))];
+        const [sums, backs] = [new RowSums(product, together, 2), k.let(at(index, node, 4))];
+        const blocksOf = (owner: number): [Expr, number] =>
+          together > 1
+            ? [own, (halo + owner) * blockBytes]
+            : [k.let(own.sub(load("i32", backs, 4 * (halo + owner))).add((halo + owner) * blockBytes)), 0];
+        const upper = blocksOf(0);
+        for (const { band, step } of terms) {
+          const [blocks, offset] = step < 0 ? blocksOf(step) : upper;
+          sums.add(blocks, offset + band * stride * blockBytes, near, (halo + step) * nodeBytes, step < 0 ? 1 : 0);
         }
-        return finish(pieceOf(product, sum, k.let(node.mul(nodeBytes)), 0, lanes));
-      }
-      const [sums, backs] = [new NodeSums(product, 2), k.let(at(index, node, 4))];
-      const blocksOf = (owner: number) =>
-        k.let(own.add((halo + owner) * blockBytes).sub(load("i32", backs, 4 * (halo + owner))));
-      const upper = blocksOf(0);
-      for (const { band, step, owner } of terms) {
-        const [blocks, side] = owner < 0 ? [blocksOf(owner), 1 as const] : [upper, 0 as const];
-        sums.add(blocks, band * stride * blockBytes, near, (halo + step) * nodeBytes, side);
-      }
-      sums.finish(node, finish);
-    }, size === 1 ? lanes : 1);
+        sums.finish(node, use);
+      }, together);
+    if (count === 1) return sweep(passes[0]!, from, to, finish);
+    const scratch = k.scratch(module.scratch("strip", 8 * size * STRIP + 16));
+    k.for(from, to, (first) => {
+      const end = k.let(first.add(STRIP).lt(to).choose(first.add(STRIP), to));
+      const partial = k.let(scratch.sub(first.mul(nodeBytes)));
+      passes.forEach((terms, pass) =>
+        sweep(terms, first, end, (piece) => {
+          const sum = pass === 0 ? piece.product : k.let(piece.product.add(piece.read(partial)));
+          if (pass < count - 1) piece.write(partial, sum);
+          else finish({ ...piece, product: sum });
+        })
+      );
+    }, STRIP);
   };
 }
 
 /** The ways in which a plan's matrices may be stored. */
-export function storagesOf(bands: Bands | undefined): [name: string, rows: Rows][] {
-  return Object.entries({ rows: compressedRows(), ...bands && { bands: bandedRows(bands) } });
+export function storagesOf(module: Module, bands: Bands | undefined): [name: string, rows: Rows][] {
+  return Object.entries({ rows: compressedRows(), ...bands && { bands: bandedRows(module, bands) } });
 }

@@ -8,13 +8,14 @@ import { storagesOf, STORED } from "./rows.ts";
 import { overPairs, RANGE } from "./vectors.ts";
 
 /** Rounds away what would be flushed from a quad, before it can become a denormal there. */
-const rounded = (pair: Expr) => demoted(pair.add(2 ** 14).sub(2 ** 14));
+const rounded = (k: Kernel, pair: Expr) =>
+  demoted(pair.add(k.constant(2 ** 14, "pair")).sub(k.constant(2 ** 14, "pair")));
 
 function conversions(module: Module, size: number): void {
   const define = overPairs(module, size);
   define("narrow", { out: "i32", a: "f64", d: "i32", x: "i32" }, (k, { out, a, d, x }, each) => {
     const factor = k.let(a, "pair");
-    each((of, offset) => k.storePart(out.add(offset.div(2)), rounded(of(d).mul(of(x)).mul(factor)), 8));
+    each((of, offset) => k.storePart(out.add(offset.div(2)), rounded(k, of(d).mul(of(x)).mul(factor)), 8));
   });
   define("widen", { out: "i32", base: "i32", a: "f64", d: "i32", x: "i32" }, (k, { out, base, a, d, x }, each) => {
     const factor = k.let(a, "pair");
@@ -31,7 +32,7 @@ function copies(module: Module, size: number, bands: Bands | undefined): void {
     const [row, column] = nodes.map((node) => k.let(at(d, node, 8 * size)));
     for (const i of range(size * size)) {
       const scale = load("f64", row!, 8 * (i % size)).mul(load("f64", column!, 8 * Math.floor(i / size)));
-      k.storePart(target, rounded(lift(load("f64", source, 8 * i).mul(scale), "pair")), 4, 4 * i);
+      k.storePart(target, rounded(k, lift(load("f64", source, 8 * i).mul(scale), "pair")), 4, 4 * i);
     }
   };
   module.define("copy_rows", parameters, (k, args) => {
@@ -61,12 +62,12 @@ export function defineSingleKernels(module: Module, size: number, bands: Bands |
   copies(module, size, bands);
   const vectors = { out: "i32", old: "i32", x: "i32", b: "i32" } as const;
   const parameters = { ...RANGE, ...STORED, ...vectors, s: "f64", p: "f64", q: "f64", w: "f64" } as const;
-  for (const [storage, rows] of storagesOf(bands)) {
+  for (const [storage, rows] of storagesOf(module, bands)) {
     module.define(`sweep_${storage}`, parameters, (k, args) => {
       const [s, p, q, w] = [args.s.op("neg"), args.p, args.q, args.w].map((value) => k.let(value, "quad"));
       const square = k.let(0, "quad");
       rows({ ...args, k, type: "quad", size }, ({ product, read, write }) => {
-        const residual = k.let(flush(fused(product, s!, read(args.b))));
+        const residual = k.let(flush(k, fused(product, s!, read(args.b))));
         k.set(square, fused(residual, residual, square));
         write(args.out, fusedSum([[read(args.old), p!], [read(args.x), q!], [residual, w!]]));
       });

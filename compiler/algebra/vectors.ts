@@ -34,7 +34,7 @@ function summed(k: Kernel, write: (add: (a: Expr, b: Expr) => void) => void): vo
 }
 
 /** The square of a value near 1e-146 times a small scale is a denormal again, but not the square of this. */
-const sizeOf = (value: Expr) => value.op("abs").add(TINY);
+const sizeOf = (k: Kernel, value: Expr) => value.op("abs").add(k.constant(TINY, "pair"));
 
 function ranged(module: Module, size: number): void {
   const define = overPairs(module, size);
@@ -48,15 +48,23 @@ function ranged(module: Module, size: number): void {
       );
       // Each product is rounded, so that terms which are equal and opposite leave nothing.
       each((of, offset) =>
-        k.store(args.out!.add(offset), flush(terms.map(([a, x]) => of(x).mul(a)).reduce((sum, term) => sum.add(term))))
+        k.store(
+          args.out!.add(offset),
+          flush(k, terms.map(([a, x]) => of(x).mul(a)).reduce((sum, term) => sum.add(term))),
+        )
       );
     });
   }
+  module.define(
+    "clear",
+    { ...RANGE, out: "i32" },
+    (k, { from, to, out }) => k.clear(at(out, from, 8 * size), to.sub(from).mul(8 * size)),
+  );
   define("dot", { x: "i32", y: "i32" }, (k, { x, y }, each) => summed(k, (add) => each((of) => add(of(x), of(y)))));
   define("weigh", { d: "i32", x: "i32" }, (k, { d, x }, each) =>
     summed(k, (add) =>
       each((of) => {
-        const value = k.let(sizeOf(of(d).mul(of(x))));
+        const value = k.let(sizeOf(k, of(d).mul(of(x))));
         add(value, value);
       })));
   define(
@@ -86,11 +94,11 @@ function ranged(module: Module, size: number): void {
       summed(k, (add) =>
         each((of, offset) => {
           k.store(x.add(offset), fused(of(p), factor, of(x)));
-          const residual = k.let(flush(fused(of(q), negated, of(r))));
+          const residual = k.let(flush(k, fused(of(q), negated, of(r))));
           const scaled = k.let(residual.mul(of(d)));
           k.store(r.add(offset), residual);
           k.store(z.add(offset), scaled);
-          add(sizeOf(residual), sizeOf(scaled));
+          add(sizeOf(k, residual), sizeOf(k, scaled));
         }));
     },
   );

@@ -24,7 +24,8 @@ export function unknownOf({ physics, owners }: Target, node: number, component: 
 
 export function nodalPlan(target: Target, { site, nodes, component, value, where = ONE }: NodalValues): NodalPlan {
   const { module, physics } = target;
-  const padded = Int32Array.from({ length: nodes.length + nodes.length % 2 }, (_, i) => nodes[i] ?? nodes[0]!);
+  const padded = new Int32Array(nodes.length + nodes.length % 2).fill(nodes[0]!);
+  padded.set(nodes);
   const stride = 8 * padded.length;
   const results = module.reserve(4 * stride);
   const kernel = module.define(module.fresh("nodal"), {}, (k) => {
@@ -47,7 +48,7 @@ export function nodalPlan(target: Target, { site, nodes, component, value, where
     results,
     stride,
     kernel: kernel.name,
-    unknowns: Int32Array.from(nodes, (node) => unknownOf(target, node, component)),
+    unknowns: padded.subarray(0, nodes.length).map((node) => unknownOf(target, node, component)),
   };
 }
 

@@ -93,8 +93,31 @@ function adder(module: Module, { nodesPerCell: n, components: size, bands }: Lay
   );
 }
 
+/** A thread passes over this many cells at once if none of them is in its rows. */
+const RUN = 64;
+
+/** The least and the greatest node of each run of cells. */
+function spansOf({ unknowns, nodesPerCell }: Layout): Int32Array {
+  const length = RUN * nodesPerCell;
+  const spans = new Int32Array(2 * Math.ceil(unknowns.length / length));
+  for (let start = 0, run = 0; start < unknowns.length; start += length) {
+    let low = unknowns[start]!, high = low;
+    for (let i = Math.min(unknowns.length, start + length) - 1; i > start; i--) {
+      low = Math.min(low, unknowns[i]!), high = Math.max(high, unknowns[i]!);
+    }
+    spans[run++] = low, spans[run++] = high;
+  }
+  return spans;
+}
+
 /** Each thread owns some rows and adds to them in the order of the cells, so the sums do not depend on the threads. */
-function cellMatrix(module: Module, layout: Layout, { kernel, scratch }: Computed, kind: Kind): CellMatrix {
+function cellMatrix(
+  module: Module,
+  layout: Layout,
+  spans: Int32Array,
+  { kernel, scratch }: Computed,
+  kind: Kind,
+): CellMatrix {
   const { count, nodesPerCell: n, unknowns, alike } = layout;
   const add = adder(module, layout, kind);
   const parameters = { ...RANGE, weights: "i32", step: "i32", ...TARGET } as const;
@@ -114,7 +137,7 @@ function cellMatrix(module: Module, layout: Layout, { kernel, scratch }: Compute
       place(waiting, lift(0, "i32"));
       k.set(waiting, -1);
     };
-    k.for(0, count, (cell) => {
+    const visit = (cell: Local) => {
       const [nodes, touches] = [k.let(nodesOf(cell)), k.let(0)];
       const touch = (a: Expr | number) => k.bump(touches, load("i32", at(nodes, a, 4)).sub(from).lt(to.sub(from)));
       if (n <= 8) range(n).forEach(touch);
@@ -128,7 +151,12 @@ function cellMatrix(module: Module, layout: Layout, { kernel, scratch }: Compute
           () => k.set(waiting, cell),
         );
       });
-    });
+    };
+    k.for(0, count, (start) => {
+      const [span, end] = [k.let(at(module.place(spans), start.div(RUN))), start.add(RUN)];
+      const isNear = load("i32", span).lt(to).and(from.op("le", load("i32", span, 4)));
+      k.if(isNear, () => k.for(start, end.lt(count).choose(end, count), visit));
+    }, RUN);
     k.if(waiting.op("ne", -1), () => compute(waiting));
   });
   return { compute: kernel.name, scratch, assemble: assemble.name };
@@ -141,6 +169,7 @@ export function blockKernels(
   stiff: Computed,
   masses: readonly (readonly [MassKind, Computed])[],
 ): Pick<Block, "stiffness" | "mass"> {
+  const spans = spansOf(layout);
   const entries = masses.map(([kind, inert]) => {
     const top = topEigenvalue(
       module,
@@ -159,7 +188,7 @@ export function blockKernels(
         k.store(at(out, i), call(top).op("sqrt"));
       }, 2);
     });
-    return [kind, { ...cellMatrix(module, layout, inert, kind), frequencies: frequencies.name }];
+    return [kind, { ...cellMatrix(module, layout, spans, inert, kind), frequencies: frequencies.name }];
   });
-  return { stiffness: cellMatrix(module, layout, stiff, "stiffness"), mass: Object.fromEntries(entries) };
+  return { stiffness: cellMatrix(module, layout, spans, stiff, "stiffness"), mass: Object.fromEntries(entries) };
 }

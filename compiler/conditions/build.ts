@@ -25,6 +25,11 @@ export interface Driver {
 
 /** At most `count` of the items, evenly spread, with the first and the last. */
 export function some<T>(items: ArrayLike<T>, count: number): T[] {
-  const length = Math.min(count, items.length);
-  return Array.from({ length }, (_, i) => items[Math.round(i * (items.length - 1) / Math.max(1, length - 1))]!);
+  return someBelow(items.length, count).map((i) => items[i]!);
+}
+
+/** The same for the whole numbers below `total`. */
+export function someBelow(total: number, count: number): number[] {
+  const length = Math.min(count, total);
+  return Array.from({ length }, (_, i) => Math.round(i * (total - 1) / Math.max(1, length - 1)));
 }

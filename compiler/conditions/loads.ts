@@ -6,7 +6,7 @@ import type { LoadPlan, Spread } from "../../runtime/plan.ts";
 import type { CellPoint } from "../assembly/cell.ts";
 import { spreadKernel } from "../assembly/patch.ts";
 import type { Patch } from "../domain/patches.ts";
-import { checkMedium } from "../domain/zones.ts";
+import { checkMedium, type Points } from "../domain/ranges.ts";
 import { lift } from "../kernel/code.ts";
 import { dot, type Node } from "../kernel/graph.ts";
 import { equationsOf } from "../physics/equations.ts";
@@ -116,8 +116,8 @@ export function compileAbsorber(
     return undefined;
   }
   const beyond = material && mediumOf(physics, material.properties);
-  const points = () =>
-    [...build.places!.nodes(place) ?? []].map((node) => [...build.coordinates.subarray(3 * node, 3 * node + 3)]);
+  const points: Points = (visit) =>
+    build.places!.nodes(place)?.forEach((node) => visit([...build.coordinates.subarray(3 * node, 3 * node + 3)]));
   if (beyond) checkMedium(build.places!.body, beyond, material.properties, material.span, points);
   const spread = (patch: Patch, velocity: readonly Term[]) =>
     spreadKernel(build, patch, (point) => {

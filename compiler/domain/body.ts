@@ -57,7 +57,7 @@ function meshOf(spec: MeshSpec, inputs: Inputs, report: Report): Mesh | undefine
     return undefined;
   }
   for (let level = 0; level < (spec.halvings ?? 0); level++) mesh = refine(mesh);
-  return { ...mesh, coordinates: mesh.coordinates.map((x) => x * spec.scale) };
+  return spec.scale === 1 ? mesh : { ...mesh, coordinates: mesh.coordinates.map((x) => x * spec.scale) };
 }
 
 /** 1 for each chosen cell of each block. */

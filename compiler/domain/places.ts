@@ -3,7 +3,7 @@ import { named } from "../../language/catalog/entry.ts";
 import { OUTLINE } from "../../language/catalog/meshes.ts";
 import { evaluator, type Named, type Place, suggest } from "../../language/mod.ts";
 import { apply, inTime, ONE, type Term } from "../../language/term.ts";
-import { type Point, range } from "../basis/elements.ts";
+import type { Point } from "../basis/elements.ts";
 import { type FaceCode, Faces, nodesOfFaces } from "../mesh/faces.ts";
 import { locate } from "../mesh/geometry.ts";
 import { type Group, nodesOf, pointOf } from "../mesh/mesh.ts";
@@ -233,8 +233,9 @@ export class Places {
       nodes = side && [...side.nodes];
     } else {
       const cells = this.cells(place);
-      const marks = cells && this.#marks(cells);
-      nodes = marks && range(marks.length).filter((node) => marks[node]);
+      const marks = place.region ? cells && this.#marks(cells) : this.used;
+      nodes = marks && [];
+      for (let node = 0; marks && node < marks.length; node++) if (marks[node]) nodes!.push(node);
     }
     if (nodes && place.where && !inTime(place.where)) nodes = this.#filter(nodes, body.tolerant(place.where));
     return nodes?.length === 0

@@ -1,6 +1,5 @@
 /** Gives each cell its material, and groups the cells that share one. */
-import { describeRange, named, within } from "../../language/catalog/entry.ts";
-import { DEFAULT_LAW, lawOf, propertiesOf } from "../../language/catalog/materials.ts";
+import { lawOf } from "../../language/catalog/materials.ts";
 import {
   brief,
   count,
@@ -17,6 +16,7 @@ import { centres } from "../mesh/geometry.ts";
 import { cellCount, type Cells } from "../mesh/mesh.ts";
 import { type Medium, mediumOf } from "../physics/medium.ts";
 import type { Body } from "./body.ts";
+import { checkMedium, type Points } from "./ranges.ts";
 
 /** Cells of one kind whose matrices come from the same formulas. */
 export interface Zone extends Cells {
@@ -68,47 +68,6 @@ function blend(body: Body): { blends: Blend[]; of: Int32Array[] } {
   return { blends, of };
 }
 
-/** Checks a material that fills some cells, at their centres if it is graded. Returns its greatest Poisson's ratio. */
-export function checkMedium(
-  body: Body,
-  medium: Medium,
-  properties: Properties,
-  span: Span,
-  points: () => number[][],
-): number {
-  const [catalog, { report }] = [propertiesOf(lawOf(body.model.physics!.kind, DEFAULT_LAW)!), body];
-  let cached: number[][] | undefined;
-  const samples = (term: Term) => {
-    const valueAt = evaluator(term);
-    return (term.free.size === 0 ? [[]] : cached ??= points()).map((point) => ({ point, value: valueAt(...point) }));
-  };
-  const where = (point: number[]) => point.length > 0 ? ` at ${body.describe(point)}` : "";
-  const errors = report.errorCount;
-  for (const [name, setting] of properties) {
-    const range = named(catalog, name)!.range!;
-    const bad = setting.terms.flatMap(samples).find(({ value }) => !within(range, value));
-    if (bad) {
-      report.error(
-        "range",
-        setting.span,
-        `\`${name}\` is ${brief(bad.value)}${where(bad.point)}`,
-        `keep it ${describeRange(range) || "finite"} in every cell`,
-      );
-    }
-  }
-  if (!medium.lame || report.errorCount > errors) return 0;
-  const ratios = samples(apply("div", medium.lame, apply("mul", 2, apply("add", medium.lame, medium.modulus))));
-  const bad = ratios.find(({ value }) => !(value > -1 && value < 0.5)) ??
-    samples(medium.modulus).find(({ value }) => !(value > 0));
-  if (bad) {
-    const cure = properties.has("vp")
-      ? "make `vp` more than 1.155 times `vs`"
-      : "choose moduli with Poisson's ratio above -1 and below 0.5";
-    report.error("range", span, `this material would gain energy by deforming${where(bad.point)}`, cure);
-  }
-  return ratios.reduce((most, { value }) => Math.max(most, value), -1);
-}
-
 function warnOfIdleRegions(body: Body, used: readonly Blend[]): void {
   for (const { name, span, material, overrides } of body.model.regions) {
     const lost = [...overrides].find(([key, setting]) => !used.some((b) => b.overrides.get(key) === setting))?.[0];
@@ -139,7 +98,23 @@ function isProjected(body: Body, physics: Physics, cells: Cells, poisson: number
   return false;
 }
 
-function select(block: Cells, cells: readonly number[]): Cells {
+/** For each key from 0 up to `count`, the places that have it. */
+function sortedBy(keys: Int32Array, count: number): Int32Array[] {
+  const sizes = new Int32Array(count);
+  for (let i = 0; i < keys.length; i++) sizes[keys[i]!]!++;
+  const lists = Array.from(sizes, (size) => new Int32Array(size));
+  for (let i = keys.length - 1; i >= 0; i--) lists[keys[i]!]![--sizes[keys[i]!]!] = i;
+  return lists;
+}
+
+function merged(lists: readonly Int32Array[]): Int32Array {
+  if (lists.length === 1) return lists[0]!;
+  const all = new Int32Array(lists.reduce((sum, list) => sum + list.length, 0));
+  lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
+  return all.sort();
+}
+
+function select(block: Cells, cells: Int32Array): Cells {
   if (cells.length === cellCount(block)) return block;
   const size = block.element.nodes.length;
   const nodes = new Int32Array(cells.length * size);
@@ -153,14 +128,15 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
     return undefined;
   }
   const { blends, of } = blend(body);
-  const cellsOf = of.map((own) => {
-    const lists = blends.map((): number[] => []);
-    for (let cell = 0; cell < own.length; cell++) lists[own[cell]!]!.push(cell);
-    return lists;
-  });
-  const pointsOf = (i: number) => body.blocks.flatMap((block, b) => cellsOf[b]![i]!.map(centres(body.mesh, block)));
+  const cellsOf = of.map((own) => sortedBy(own, blends.length));
+  const pointsOf = (i: number): Points => (visit) =>
+    body.blocks.forEach((block, b) => {
+      const centre = centres(body.mesh, block);
+      for (const cell of cellsOf[b]![i]!) visit(centre(cell));
+    });
   const used = blends.filter((_, i) => cellsOf.some((lists) => lists[i]!.length > 0));
-  const bare = used.filter(({ material }) => !material).flatMap((b) => pointsOf(blends.indexOf(b)));
+  const bare: number[][] = [];
+  for (const own of used) if (!own.material) pointsOf(blends.indexOf(own))((point) => bare.push(point));
   if (bare.length > 0) {
     const message = `${count(bare.length, "cell")} ${
       bare.length > 1 ? "have" : "has"
@@ -205,7 +181,7 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
       properties,
       medium,
       span: owner.span,
-      poisson: checkMedium(body, medium, properties, owner.span, () => pointsOf(index)),
+      poisson: checkMedium(body, medium, properties, owner.span, pointsOf(index)),
     }];
   });
   if (report.errorCount > errors) return undefined;
@@ -217,8 +193,8 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
       const members of Map.groupBy(filled.filter(({ index }) => cellsOf[b]![index]!.length > 0), ({ key }) => key)
         .values()
     ) {
-      const cells = [...Int32Array.from(members.flatMap(({ index }) => cellsOf[b]![index]!)).sort()];
-      for (const cell of cells) zoneOf[b]![cell] = list.length;
+      const [cells, own] = [merged(members.map(({ index }) => cellsOf[b]![index]!)), zoneOf[b]!];
+      for (let i = 0; i < cells.length; i++) own[cells[i]!] = list.length;
       const perCell = (termOf: (member: typeof members[number]) => Term) => {
         const terms = members.map(termOf);
         if (terms.every((term) => term.op === "number" && Object.is(term.value, terms[0]!.value))) {

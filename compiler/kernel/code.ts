@@ -147,6 +147,7 @@ export class Kernel {
   result: Type | undefined;
   /** The blocks that are open, outermost first. */
   #blocks: Expr[][] = [[]];
+  readonly #constants = new Map<string, Local>();
 
   constructor(readonly name: string, readonly index: number, readonly parameters: readonly Type[]) {
     parameters.forEach((type) => this.#declare(type));
@@ -209,6 +210,13 @@ export class Kernel {
     if (bytes === 16) return this.store(address, value, offset);
     if (bytes >= 8) this.#emit(address, value, [...simd(0x5b), 0, ...unsigned(offset), 0]);
     if (bytes % 8) this.#emit(address, value, [...simd(0x5a), 0, ...unsigned(offset + bytes - 4), bytes / 4 - 1]);
+  }
+
+  /** A number that stays in a register. V8 would build a vector constant anew at each use, so it is added to the zeros at address 0. */
+  constant(value: number, type: Type): Local {
+    const key = `${type} ${value}`;
+    if (!this.#constants.has(key)) this.#constants.set(key, this.outside(0, () => this.let(load(type, 0).add(value))));
+    return this.#constants.get(key)!;
   }
 
   /** The address of this thread's scratch memory at an offset. */

@@ -1,5 +1,5 @@
 /** Operations across the lanes of pairs and quads, and on parts of them. */
-import { Expr, lift, load, type Operand, simd, unsigned } from "./code.ts";
+import { Expr, type Kernel, lift, load, type Operand, simd, type Type, unsigned } from "./code.ts";
 
 export type Wide = "pair" | "quad";
 /** The bytes of one lane. */
@@ -29,8 +29,8 @@ export const TINY = 1e-130;
  * Rounds what is below 1e-146, or in a quad 2⁻³⁹, to zero. Implicit waves breed denormals ahead of the front, and
  * those are slow.
  */
-export function flush(value: Expr): Expr {
-  const tiny = value.type === "quad" ? 2 ** -16 : TINY;
+export function flush(k: Kernel, value: Expr): Expr {
+  const tiny = k.constant(value.type === "quad" ? 2 ** -16 : TINY, value.type as Type);
   return value.add(tiny).sub(tiny);
 }
 

@@ -33,7 +33,7 @@ function bodyOf(kernel: Kernel): number[] {
 export class Module {
   readonly #kernels = new Map<string, Kernel>();
   readonly #addresses = new Map<Segment["data"], number>();
-  /** Address 0 is left free, to mean "none". */
+  /** Address 0 means "none", and holds zeros. */
   #size = 16;
   readonly #offsets = new Map<string, number>();
   #scratch = 0;

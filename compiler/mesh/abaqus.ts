@@ -91,7 +91,7 @@ class Reader {
       const prefix = this.#instances.size > 1 && scope !== this.#root ? `${scope.name}.` : "";
       for (const { kind, name, items } of scope.sets.values()) this.#group(kind, prefix + name, [...new Set(items)]);
     }
-    return this.#collector.finish(this.#coordinates);
+    return this.#collector.finish(new Float64Array(this.#coordinates));
   }
 
   #instance(name: string, card: Card, parts: ReadonlyMap<string, Card[]>, cards: readonly Card[]): void {
@@ -215,7 +215,7 @@ class Reader {
   #cell(code: number): { name: string; index: number; nodes: number[] } {
     const [name, index] = [KINDS[code % KINDS.length]!, Math.floor(code / KINDS.length)];
     const size = ELEMENTS.get(name)!.nodes.length;
-    return { name, index, nodes: this.#collector.block(name).nodes.slice(index * size, (index + 1) * size) };
+    return { name, index, nodes: [...this.#collector.block(name).nodes.part(index * size, (index + 1) * size)] };
   }
 
   #surface(scope: Scope, { options, head, data }: Card): void {

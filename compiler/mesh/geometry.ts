@@ -33,6 +33,49 @@ export function jacobianAt(
   };
 }
 
+/** A function that gives the determinants of a cell of the body at several points. Each call reuses one array. */
+export function determinantsAt(
+  { coordinates }: Mesh,
+  { element, nodes }: Cells,
+  points: readonly Point[],
+): (cell: number) => Float64Array {
+  const [d, size] = [element.dimension, element.nodes.length];
+  // The slopes that are not zero, for each point and axis.
+  const rows = points.flatMap((point) =>
+    slopes(element, point).map((own) => [...own.entries()].filter(([a, slope]) => a > 0 && slope !== 0))
+  );
+  const [counts, places, factors] = [
+    Int32Array.from(rows, (row) => row.length),
+    Int32Array.from(rows.flat(), ([a]) => 3 * a),
+    Float64Array.from(rows.flat(), ([, slope]) => slope),
+  ];
+  const [offsets, t, out] = [
+    new Float64Array(3 * size),
+    Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1),
+    new Float64Array(points.length),
+  ];
+  return (cell) => {
+    const origin = 3 * nodes[cell * size]!;
+    for (let a = 1; a < size; a++) {
+      const at = 3 * nodes[cell * size + a]!;
+      for (let i = 0; i < d; i++) offsets[3 * a + i] = coordinates[at + i]! - coordinates[origin + i]!;
+    }
+    for (let point = 0, entry = 0; point < out.length; point++) {
+      for (let j = 0; j < d; j++) {
+        let x = 0, y = 0, z = 0;
+        for (const end = entry + counts[point * d + j]!; entry < end; entry++) {
+          const at = places[entry]!, slope = factors[entry]!;
+          x += slope * offsets[at]!, y += slope * offsets[at + 1]!, z += slope * offsets[at + 2]!;
+        }
+        t[3 * j] = x, t[3 * j + 1] = y, t[3 * j + 2] = z;
+      }
+      out[point] = t[6]! * (t[1]! * t[5]! - t[2]! * t[4]!) + t[7]! * (t[2]! * t[3]! - t[0]! * t[5]!) +
+        t[8]! * (t[0]! * t[4]! - t[1]! * t[3]!);
+    }
+    return out;
+  };
+}
+
 /** The length, area or volume of each cell. */
 export function measures(mesh: Mesh, block: Cells): Float64Array {
   const { element } = block;
@@ -67,13 +110,14 @@ export function centres(mesh: Mesh, block: Cells): (cell: number) => [number, nu
   return (cell) => position(mesh, block, cell, values);
 }
 
-/** The least and the greatest coordinate along each axis. */
-export function boundsOf({ coordinates }: Mesh): [low: number, high: number][] {
+/** The least and the greatest coordinate along each axis, of all nodes or of the marked ones. */
+export function boundsOf({ coordinates }: Mesh, marks?: Uint8Array): [low: number, high: number][] {
   return range(3).map((axis) => {
     let [low, high] = [Infinity, -Infinity];
-    for (let i = axis; i < coordinates.length; i += 3) {
-      low = Math.min(low, coordinates[i]!);
-      high = Math.max(high, coordinates[i]!);
+    for (let i = axis, node = 0; i < coordinates.length; i += 3, node++) {
+      if (marks && !marks[node]) continue;
+      if (coordinates[i]! < low) low = coordinates[i]!;
+      if (coordinates[i]! > high) high = coordinates[i]!;
     }
     return [low, high];
   });

@@ -3,7 +3,7 @@ import { listOf } from "../../language/mod.ts";
 import { ELEMENTS, range } from "../basis/elements.ts";
 import { quote, ReadError } from "../files/fault.ts";
 import { Scanner } from "./gmsh_scanner.ts";
-import { Collector, keyOf, type Mesh, Numbering } from "./mesh.ts";
+import { Collector, keyOf, List, type Mesh, Numbering } from "./mesh.ts";
 
 // deno-fmt-ignore
 export const TYPES: Readonly<Record<number, string>> = {
@@ -23,7 +23,7 @@ export const SUPPORTED = `dyn has ${listOf([...ELEMENTS.keys()].slice(1), "and")
 
 class Reader {
   readonly #collector = new Collector();
-  readonly #coordinates: number[] = [];
+  readonly #coordinates = new List(Float64Array);
   readonly #numbering = new Numbering();
   /** These are keyed by dimension and tag. */
   readonly #names = new Map<string, string>();
@@ -68,7 +68,7 @@ class Reader {
         cells: this.#members.get(key) ?? new Map(),
       });
     }
-    return this.#collector.finish(this.#coordinates);
+    return this.#collector.finish(this.#coordinates.part());
   }
 
   #format(): [version: number, binary: boolean] {
@@ -112,19 +112,21 @@ class Reader {
   }
 
   #node(tag: number): void {
-    const [x, y, z] = [this.s.real(), this.s.real(), this.s.real()];
+    const x = this.s.real(), y = this.s.real(), z = this.s.real();
     if (this.#numbering.get(tag) !== undefined) throw this.s.error(`node ${tag} is defined twice`);
     if (!Number.isFinite(x + y + z)) throw this.s.error(`node ${tag} has no finite place`);
     this.#numbering.set(tag, this.#coordinates.length / 3);
-    this.#coordinates.push(x, y, z);
+    this.#coordinates.push(x), this.#coordinates.push(y), this.#coordinates.push(z);
   }
 
   #nodes(): void {
     const { s } = this;
     for (let [blocks] = s.list(4, () => s.size()) as [number]; blocks > 0; blocks--) {
       const [dimension, , parametric] = s.list(3, () => s.integer());
-      for (const tag of s.list(s.size(), () => s.size())) {
-        this.#node(tag);
+      const tags = new List(Float64Array);
+      for (let left = s.size(); left > 0; left--) tags.push(s.size());
+      for (let i = 0; i < tags.length; i++) {
+        this.#node(tags.at(i));
         if (parametric) s.list(dimension!, () => s.real());
       }
     }
@@ -183,14 +185,14 @@ class Reader {
     const { heads, earlier } = this.#chains.get(name) ??
       this.#chains.set(name, { heads: Array(this.#coordinates.length / 3).fill(-1), earlier: [] }).get(name)!;
     const size = nodes.length / tags.length;
-    const own = nodes.slice(-size);
-    const least = Math.min(...own);
+    const own = nodes.part(nodes.length - size);
+    const least = own.reduce((a, b) => Math.min(a, b));
     for (let other = heads[least]!; other >= 0; other = earlier[other]!) {
       let shared = 0;
-      while (shared < size && own.includes(nodes[other * size + shared]!)) shared++;
-      if (shared < size || keyOf(nodes.slice(other * size, (other + 1) * size)) !== keyOf(own)) continue;
+      while (shared < size && own.includes(nodes.at(other * size + shared))) shared++;
+      if (shared < size || keyOf(nodes.part(other * size, (other + 1) * size)) !== keyOf(own)) continue;
       nodes.length -= size;
-      tags.pop();
+      tags.length--;
       return other;
     }
     earlier.push(heads[least]!);

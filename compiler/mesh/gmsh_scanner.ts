@@ -3,6 +3,8 @@ import { quote, ReadError } from "../files/fault.ts";
 import { decodeText, numberOf, utf16Of } from "../files/text.ts";
 
 const [NEWLINE, RETURN, SPACE, MINUS, ZERO] = [10, 13, 32, 45, 48];
+/** A byte to a character, so many at a time. */
+const [LATIN, WINDOW] = [new TextDecoder("latin1"), 65536];
 
 export class Scanner {
   /** Whether the numbers of the present section are binary. */
@@ -12,7 +14,9 @@ export class Scanner {
   section = "";
   readonly #bytes: Uint8Array;
   readonly #view: DataView;
-  #text: string | undefined;
+  /** The bytes from `#textAt` on, as text. */
+  #text = "";
+  #textAt = 0;
   #at = 0;
 
   constructor(bytes: Uint8Array) {
@@ -82,7 +86,10 @@ export class Scanner {
     this.#skipSpace();
     const start = this.#at;
     while (this.#bytes[this.#at]! > SPACE) this.#at++;
-    const word = (this.#text ??= new TextDecoder("latin1").decode(this.#bytes)).slice(start, this.#at);
+    if (this.#at > this.#textAt + this.#text.length) {
+      this.#text = LATIN.decode(this.#bytes.subarray(this.#textAt = start, this.#at + WINDOW));
+    }
+    const word = this.#text.slice(start - this.#textAt, this.#at - this.#textAt);
     const value = word.length > 12 && Math.abs(Number(word)) < Infinity ? Number(word) : numberOf(word);
     if (!Number.isNaN(value)) return value;
     if (this.atEnd) throw this.cutShort();
@@ -94,9 +101,9 @@ export class Scanner {
   integer(): number {
     if (this.binary) return this.#view.getInt32(this.#take(4), this.littleEndian);
     this.#skipSpace();
-    const [bytes, sign] = [this.#bytes, this.#bytes[this.#at] === MINUS ? -1 : 1];
+    const bytes = this.#bytes, sign = bytes[this.#at] === MINUS ? -1 : 1;
     const start = this.#at + +(sign < 0);
-    let [at, value] = [start, 0];
+    let at = start, value = 0;
     for (let digit; (digit = bytes[at]! - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
     if (at === start || !(bytes[at]! <= SPACE)) {
       value = this.real();
@@ -110,8 +117,10 @@ export class Scanner {
   /** A `size_t`. */
   size(): number {
     if (!this.binary || this.sizeBytes === 4) return this.integer();
-    const [first, second] = [this.integer() >>> 0, this.integer() >>> 0];
-    return this.littleEndian ? first + second * 2 ** 32 : first * 2 ** 32 + second;
+    const at = this.#take(8), little = this.littleEndian;
+    const low = this.#view.getUint32(little ? at : at + 4, little),
+      high = this.#view.getUint32(little ? at + 4 : at, little);
+    return high === 0 ? low : low + high * 2 ** 32;
   }
 
   /** Items whose number has just been read. */

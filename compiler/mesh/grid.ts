@@ -73,19 +73,21 @@ export function generateGrid(spec: GridMesh): Mesh {
       }
     }
   }
-  const coordinates = new Float64Array(3 * numbers.reduce((a, b) => a + b));
+  let count = 0;
+  for (let point = 0; point < numbers.length; point++) count += numbers[point]!;
+  const coordinates = new Float64Array(3 * count);
   const sides = GRID_SIDES[dimension - 1]!.map((name) => ({ name, nodes: [] as number[] }));
   for (let point = 0, node = 0; point < numbers.length; point++) {
     if (!numbers[point]) continue;
     for (let axis = 0, rest = point; axis < dimension; axis++) {
       const { length } = axes[axis]!;
       const index = rest % length;
-      rest = (rest - index) / length;
+      rest = rest / length | 0;
       coordinates[3 * node + axis] = axes[axis]![index]!;
       if (index === 0 || index === length - 1) sides[2 * axis + +(index > 0)]!.nodes.push(node);
     }
     numbers[point] = node++;
   }
-  for (let i = 0; i < nodes.length; i++) nodes[i] = numbers[nodes[i]!]!;
+  if (count < numbers.length) { for (let i = 0; i < nodes.length; i++) nodes[i] = numbers[nodes[i]!]!; }
   return { dimension, coordinates, blocks: [{ element, nodes }], groups: sides };
 }

@@ -4,7 +4,7 @@ import { centreOf, faceNodes, mirrored, range } from "../basis/elements.ts";
 import { determinant } from "../kernel/matrix.ts";
 import { constant } from "../kernel/graph.ts";
 import { quadrature } from "../basis/quadrature.ts";
-import { boundsOf, centres, jacobianAt } from "./geometry.ts";
+import { boundsOf, centres, determinantsAt } from "./geometry.ts";
 import { bodyOf, cellCount, type Cells, keyOf, type Mesh, nodesOf, pointOf } from "./mesh.ts";
 
 export interface Flaw {
@@ -31,23 +31,26 @@ function describeCell(mesh: Mesh, block: Cells, cell: number): string {
 function orient(mesh: Mesh, block: Cells, marks: Uint8Array, flaws: Flaw[]): void {
   const { element, nodes } = block;
   const isAffine = element.simplex && element.order === 1;
-  const inner = quadrature(element, isAffine ? 1 : 2 * element.order).map(({ at }) => jacobianAt(mesh, block, at));
-  const outer = isAffine ? [] : element.corners.map((at) => jacobianAt(mesh, block, at));
+  const inner = quadrature(element, isAffine ? 1 : 2 * element.order).map(({ at }) => at);
+  const determinants = determinantsAt(mesh, block, [...inner, ...isAffine ? [] : element.corners]);
   const [mirror, size] = [mirrored(element), element.nodes.length];
   const [tangled, dented] = [[] as number[], [] as number[]];
   for (let cell = 0; cell < cellCount(block); cell++) {
     let low = Infinity, high = -Infinity, reach = 0;
-    for (const jacobian of inner) {
-      const value = jacobian(cell);
-      low = Math.min(low, value), high = Math.max(high, value);
-    }
+    const values = determinants(cell);
+    for (let i = 0; i < inner.length; i++) low = Math.min(low, values[i]!), high = Math.max(high, values[i]!);
     const sign = low + high < 0 ? -1 : 1;
+    let corner = 0;
+    for (let i = inner.length; i < values.length; i++) corner = Math.min(corner, sign * values[i]!);
     for (let i = 0; i < 3; i++) {
       reach += (mesh.coordinates[3 * nodes[cell * size]! + i]! - mesh.coordinates[3 * nodes[cell * size + 1]! + i]!) **
         2;
     }
-    if (!(Math.min(sign * low, sign * high) > 1e-13 * Math.sqrt(reach) ** element.dimension)) tangled.push(cell);
-    else if (outer.some((jacobian) => sign * jacobian(cell) < -1e-6 * Math.abs(low + high))) dented.push(cell);
+    if (
+      !(Math.min(sign * low, sign * high) >
+        1e-13 * (element.dimension > 1 ? reach : 1) * (element.dimension % 2 ? Math.sqrt(reach) : 1))
+    ) tangled.push(cell);
+    else if (corner < -1e-6 * Math.abs(low + high)) dented.push(cell);
     if (sign < 0) {
       const own = nodesOf(block, cell);
       own.set(mirror.map((place) => own[place]!));
@@ -127,8 +130,7 @@ export function mend(mesh: Mesh): Flaw[] {
   const marks = new Uint8Array(mesh.coordinates.length / 3);
   const flaws: Flaw[] = [];
   for (const { nodes } of bodyOf(mesh)) for (let i = 0; i < nodes.length; i++) marks[nodes[i]!] = 1;
-  const used = mesh.coordinates.filter((_, i) => marks[Math.floor(i / 3)]);
-  const extents = boundsOf({ ...mesh, coordinates: used }).map(([low, high]) => high - low);
+  const extents = boundsOf(mesh, marks).map(([low, high]) => high - low);
   if (extents.slice(mesh.dimension).some((extent) => extent > 1e-9 * Math.max(...extents))) {
     const [where, cure] = mesh.dimension === 1
       ? ["along x", "lay it along x"]

@@ -52,14 +52,47 @@ export function keyOf(nodes: Iterable<number>): string {
   return [...nodes].sort((a, b) => a - b).join();
 }
 
+/** Numbers that a reader appends to. A plain array of millions is slow to grow, and twice the size. */
+export class List<Values extends Int32Array | Float64Array> {
+  length = 0;
+  #values: Values;
+
+  constructor(readonly Kind: new (length: number) => Values) {
+    this.#values = new Kind(64);
+  }
+
+  /** Returns the new length. */
+  push(value: number): number {
+    if (this.length === this.#values.length) {
+      const grown = new this.Kind(4 * this.length);
+      grown.set(this.#values);
+      this.#values = grown;
+    }
+    this.#values[this.length] = value;
+    return ++this.length;
+  }
+
+  at(index: number): number {
+    return this.#values[index]!;
+  }
+
+  /** A view, which a later `push` may leave behind. */
+  part(from = 0, to = this.length): Values {
+    return this.#values.subarray(from, to) as Values;
+  }
+}
+
+type Found = Record<"nodes" | "tags", List<Int32Array>>;
+
 /** The cells that a reader has found, in one block for each kind. */
 export class Collector {
-  readonly #blocks = new Map<string, { nodes: number[]; tags: number[] }>();
+  readonly #blocks = new Map<string, Found>();
   readonly #groups: (Omit<Group, "cells"> & { cells?: ReadonlyMap<string, readonly number[]> })[] = [];
 
   /** The lists that a reader appends to. */
-  block(element: string): { nodes: number[]; tags: number[] } {
-    return this.#blocks.get(element) ?? this.#blocks.set(element, { nodes: [], tags: [] }).get(element)!;
+  block(element: string): Found {
+    return this.#blocks.get(element) ??
+      this.#blocks.set(element, { nodes: new List(Int32Array), tags: new List(Int32Array) }).get(element)!;
   }
 
   /** Adds a group whose cells are listed by kind. */
@@ -67,12 +100,12 @@ export class Collector {
     this.#groups.push(group);
   }
 
-  finish(coordinates: ArrayLike<number>): Mesh {
+  finish(coordinates: Float64Array): Mesh {
     const blocks = [...this.#blocks].filter(([, { tags }]) => tags.length > 0)
       .map(([name, { nodes, tags }]) => ({
         element: ELEMENTS.get(name)!,
-        nodes: new Int32Array(nodes),
-        tags: new Int32Array(tags),
+        nodes: nodes.part(),
+        tags: tags.part(),
       }))
       .sort((a, b) => b.element.dimension - a.element.dimension);
     const groups = this.#groups.map(({ cells, ...group }) => ({
@@ -81,7 +114,7 @@ export class Collector {
     }));
     return {
       dimension: blocks[0]?.element.dimension ?? 0,
-      coordinates: Float64Array.from(coordinates),
+      coordinates,
       blocks,
       groups,
     };

@@ -97,8 +97,13 @@ export class Cells {
         }
       }
     } else {
-      const extent = extentOf(values.length / space.components, 16384);
-      space.machine.team.call("combine_2", extent, [target.address, 1, target.address, weight, other.address]);
+      space.machine.team.call("combine_2", space.extentOf(values), [
+        target.address,
+        1,
+        target.address,
+        weight,
+        other.address,
+      ]);
     }
   }
 

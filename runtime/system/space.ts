@@ -78,20 +78,26 @@ export class Space {
     return out;
   }
 
+  /** For a vector kernel that is to run over another array. */
+  extentOf({ length }: Float64Array): Extent {
+    return extentOf(length / this.components, 16384);
+  }
+
   /** The arguments for a matrix whose values are at an address. */
   store({ storage, startsAt, columnsAt }: Pattern, values: Address): Stored {
-    const isIndexed = storage === "bands" && this.components > 1;
-    return [values, isIndexed ? this.machine.allocate(4 * this.plan.bands!.stride) : startsAt, columnsAt];
+    return [values, storage === "bands" ? this.machine.allocate(4 * this.plan.bands!.stride) : startsAt, columnsAt];
   }
 
   matrix(pattern: Pattern): Matrix {
     const { address, values } = this.machine.reals(pattern.stored * this.components ** 2, 8);
+    // A new page that is read before it is written costs two faults.
+    this.machine.team.call("clear", this.extentOf(values), [address]);
     return { address, values, pattern, stored: this.store(pattern, address) };
   }
 
   /** Lets the nodes whose blocks are the same use one copy of them. The matrix must not change after this. */
   seal({ pattern, stored: [values, index] }: Pick<Matrix, "pattern" | "stored">, bits = 64): void {
-    if (pattern.storage === "bands" && index) this.machine.algebra[`find_alike_${bits}`]!(this.nodes, values, index);
+    if (pattern.storage === "bands") this.machine.algebra[`find_alike_${bits}`]?.(this.nodes, values, index);
   }
 
   /** Runs a kernel over all nodes; see `Team.call`. */

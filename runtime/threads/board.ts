@@ -4,6 +4,7 @@
  * chunks, and then takes what is left of the others'. So one that has not started yet, or whose core is busy, holds
  * nobody up.
  */
+import { PAGE } from "../plan.ts";
 
 export const MOST_THREADS = 64;
 export const [MOST_CALLS, MOST_CHUNKS] = [24, 4096];
@@ -15,7 +16,7 @@ const SPINS = 20_000;
 const LINE = 16;
 const [POSTED, PENDING, STOP, FAILED, LEFT] = [0, LINE, 2 * LINE, 3 * LINE, 4 * LINE];
 const COUNTERS = LEFT + LINE * MOST_THREADS;
-const [ITEMS, CHUNK, SHARES, CALLS, FIRST] = [0, 1, 2, 3, 4];
+const [ITEMS, CHUNK, SHARES, CALLS, BYTES, FIRST] = [0, 1, 2, 3, 4, 5];
 const RESULTS = FIRST + CALL * MOST_CALLS;
 
 export type Kernel = (...args: number[]) => number;
@@ -28,9 +29,11 @@ export interface Call {
 export class Board {
   readonly #counters: Int32Array;
   readonly #job: Float64Array;
+  #bytes = 0;
 
   constructor(
     readonly kernels: readonly Kernel[],
+    readonly memory: WebAssembly.Memory,
     readonly buffer = new SharedArrayBuffer(4 * COUNTERS + 8 * (RESULTS + MOST_CALLS * MOST_CHUNKS)),
   ) {
     this.#counters = new Int32Array(buffer, 0, COUNTERS);
@@ -45,6 +48,8 @@ export class Board {
 
   #do(chunk: number): void {
     const j = this.#job, from = chunk * j[CHUNK]!, to = Math.min(j[ITEMS]!, from + j[CHUNK]!);
+    // A thread hears late that another has grown the memory, unless it asks.
+    if (this.#bytes < j[BYTES]!) this.#bytes = PAGE * this.memory.grow(0);
     for (let call = 0, i = FIRST; call < j[CALLS]!; call++, i += CALL) {
       // deno-fmt-ignore
       j[RESULTS + call * MOST_CHUNKS + chunk] = this.kernels[j[i]!]!(
@@ -77,6 +82,7 @@ export class Board {
   run(calls: readonly Call[], items: number, chunk: number, threads: number): void {
     const [counters, job] = [this.#counters, this.#job];
     job[ITEMS] = items, job[CHUNK] = chunk, job[SHARES] = threads, job[CALLS] = calls.length;
+    job[BYTES] = this.#bytes = this.memory.buffer.byteLength;
     calls.forEach(({ kernel, args }, call) => {
       job[FIRST + call * CALL] = kernel;
       for (let i = 0; i < args.length; i++) job[FIRST + call * CALL + 1 + i] = args[i]!;

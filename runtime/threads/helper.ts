@@ -13,6 +13,6 @@ const port = self as unknown as { onmessage(event: MessageEvent<Invitation>): vo
 
 port.onmessage = ({ data: { module, imports, board, thread, threads } }) => {
   const { exports } = new WebAssembly.Instance(module, { dyn: imports });
-  new Board(Object.values(exports) as Kernel[], board).help(thread, threads);
+  new Board(Object.values(exports) as Kernel[], imports.memory, board).help(thread, threads);
   port.close();
 };

@@ -47,10 +47,12 @@ export class Team {
   readonly #reached = new Set<number>();
   #gathering = 0;
 
-  /** `invitation` gives a helper, counted from 1, what it needs to make its instance. */
+  /** `exports` are those of thread 0, which is this one. */
   constructor(
+    readonly module: WebAssembly.Module,
     exports: WebAssembly.Exports,
-    readonly invitation: (thread: number) => Pick<Invitation, "module" | "imports">,
+    readonly memory: WebAssembly.Memory,
+    readonly scratchOf: (thread: number) => number,
   ) {
     this.#kernels = Object.values(exports) as Kernel[];
     this.#indices = new Map(Object.keys(exports).map((name, i) => [name, i]));
@@ -66,11 +68,12 @@ export class Team {
     if (threads === this.threads) return;
     this.#board?.stop();
     this.#workers.forEach((worker) => worker.terminate());
-    const board = this.#board = new Board(this.#kernels);
+    const board = this.#board = new Board(this.#kernels, this.memory);
     this.#workers = Array.from({ length: threads - 1 }, (_, i) => {
       const worker = new Worker(new URL("./helper.ts", import.meta.url), { type: "module" });
+      const imports = { memory: this.memory, scratch: this.scratchOf(i + 1) };
       worker.postMessage(
-        { ...this.invitation(i + 1), board: board.buffer, thread: i + 1, threads } satisfies Invitation,
+        { module: this.module, imports, board: board.buffer, thread: i + 1, threads } satisfies Invitation,
       );
       return worker;
     });
@@ -97,7 +100,7 @@ export class Team {
   settle(): void {
     const calls = this.#calls;
     if (calls.length === 0) return;
-    const board = this.#board ??= new Board(this.#kernels);
+    const board = this.#board ??= new Board(this.#kernels, this.memory);
     this.#calls = [];
     this.#written.clear();
     this.#reached.clear();
