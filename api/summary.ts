@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { dirname, relative } from "node:path";
 import { type Diagnostic, evaluator, judge, locate, type Results, shown, type Verdict } from "../language/mod.ts";
 import type { Run } from "../runtime/mod.ts";
+import { particleCount } from "../runtime/plan.ts";
 import { diagnosticOf, type Ready } from "./load.ts";
 import { VERSION } from "./version.ts";
 
@@ -152,9 +153,13 @@ export function summarise(ready: Ready, run: Run, seconds: number, interrupted =
       ? "passed"
       : "failed",
     parameters: Object.fromEntries(model.parameters.map(({ name, text }) => [name, text])),
-    unknowns: simulation.space.size,
-    cells: plan.lumped ? 0 : plan.blocks.reduce((sum, block) => sum + block.count, 0),
-    ...plan.particles && { particles: plan.particles.count },
+    unknowns: plan.points?.unknowns ?? simulation.space.size,
+    cells: plan.lumped
+      ? 0
+      : plan.points?.method === "lbm"
+      ? plan.points.voxels.pores.length
+      : plan.blocks.reduce((sum, block) => sum + block.count, 0),
+    ...particleCount(plan) && { particles: particleCount(plan) },
     steps: stages.reduce((sum, stage) => sum + stage.steps, 0),
     step,
     integrator,

@@ -6,6 +6,8 @@
  * 3. `conditions/` and `probes`: each statement's place as nodes or patches, and its formulas as kernels.
  * 4. `assembly/matrices`, `nonlinear/`, `porous/`, `meshless/` or `particles/` with `laws/`, and `algebra/`: the kernels of the cells and of the solvers.
  * 5. `kernel/module`: the bytes.
+ *
+ * `sph`, `dem` and `lbm` have no unknowns on the mesh, and take the shorter way of `points/`.
  */
 import { brief, evaluator, type Model, type Physics, type Report, type Span } from "../language/mod.ts";
 import { HEADER, type Plan, POROUS_HEADER } from "../runtime/plan.ts";
@@ -43,6 +45,7 @@ import { specimenCell } from "./nonlinear/specimen.ts";
 import { springCell } from "./nonlinear/springs.ts";
 import { Swarm } from "./particles/mod.ts";
 import { ParticleReadings } from "./particles/readings.ts";
+import { compilePoints } from "./points/mod.ts";
 import { fluidInitial } from "./porous/conditions.ts";
 import { porousPlan, unknownsOf } from "./porous/mod.ts";
 import { compileProbes, compileSaves } from "./probes.ts";
@@ -92,6 +95,7 @@ function checkSection(body: Body): void {
 /** Undefined if the model has errors. What can be checked of a partial model is still checked. */
 export function compile(model: Model, inputs: Inputs, report: Report): Compiled | undefined {
   const { physics } = model;
+  if (physics && model.method.points) return compilePoints(model, inputs, report);
   const body = physics && physics.dimension > 0 ? Body.of(model, inputs, report) : undefined;
   if (!physics || (!body && physics.dimension > 0)) return undefined;
   const specimen = physics.kind === "specimen" ? specimenLaw(model, report) : undefined;
@@ -157,7 +161,7 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
 
   const masses = [...new Set(model.stages.map((stage) => massOf(build, stage)))];
   // A specimen has no inertia, and its forces come from its law.
-  const nothing = range(6).map(() => range(6).map(() => 0));
+  const nothing = physics.components.map((_, __, all) => all.map(() => 0));
   const { mass, stiffness, damping, dampingRatio, springs = [] }: Partial<Physics["lumped"]> = specimen
     ? { mass: nothing, stiffness: nothing }
     : physics.lumped ?? {};
@@ -165,7 +169,7 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
   const lumped = mass &&
     { mass: flat(mass), stiffness: flat(stiffness), damping: damping && flat(damping), dampingRatio };
   const cell = specimen
-    ? specimenCell(module, build.header, specimen)
+    ? specimenCell(module, build.header, physics, specimen)
     : lumped && model.nonlinear
     ? springCell(module, build.header, lumped.stiffness, springs)
     : undefined;
@@ -224,9 +228,10 @@ export function compile(model: Model, inputs: Inputs, report: Report): Compiled 
         size: cell?.stride ?? kept,
         finite: Boolean(physics.finite),
         plastic: specimen?.plastic ?? zones?.list.some(({ law }) => law!.plastic) ?? true,
+        isDear: zones?.list.some(({ law }) => law!.cell),
         symmetric: !specimen && (zones?.list.every(({ law }) => law!.symmetric) ?? true),
         slips: zones?.list.some(({ law }) => !law!.stable) ?? false,
-        specimen: specimen && physics.components,
+        specimen: specimen && (physics.fault ? ["xz", "yz", "zz"] : physics.components),
         newton: { ...model.newton.settings, initial: +(model.newton.words.tangent === "initial") },
       }
       : undefined,

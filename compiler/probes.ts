@@ -6,7 +6,7 @@ import { ENERGIES, type Plan, type ProbesPlan } from "../runtime/plan.ts";
 import { variablesOf } from "./assembly/cell.ts";
 import { unknownOf } from "./assembly/nodal.ts";
 import { fieldsOver, nodalSumKernel, overPatch, STATE, type State, weighted } from "./assembly/patch.ts";
-import type { Build } from "./conditions/build.ts";
+import type { Build, Walk } from "./conditions/build.ts";
 import type { Patch } from "./domain/patches.ts";
 import { at, Expr, type Kernel, lift, load } from "./kernel/code.ts";
 import { Emitter } from "./kernel/emitter.ts";
@@ -23,19 +23,27 @@ const REDUCTIONS = {
 
 const ruleOf = (term: Term) => REDUCTIONS[term.op as keyof typeof REDUCTIONS];
 
-/** Runs the reductions over the patches of one place, and gives the value of each. */
+function overElements(build: Build, patch: Patch): Walk {
+  return (e, state, terms, visit) =>
+    overPatch(build, e, patch, (pair, _, places) => {
+      const fields = fieldsOver(pair, patch, places, state, terms);
+      return [(point, weight) => visit(weight, terms.map(fields(point)))];
+    });
+}
+
+/** Runs the reductions over the parts of one place, and gives the value of each. */
 function reduce(
   build: Build,
   k: Kernel,
   state: State,
-  patches: readonly Patch[],
+  walks: readonly Walk[],
   terms: readonly Term[],
 ): [Term, Expr][] {
   const { module } = build;
   const [measure, slots] = [module.reserve(16), terms.map(() => module.reserve(16))];
   k.store(measure, lift(0, "pair"));
   terms.forEach((term, i) => k.store(slots[i]!, lift(ruleOf(term).start, "pair")));
-  for (const patch of patches) {
+  for (const walk of walks) {
     const kernel = module.define(module.fresh("reduce"), STATE, (inner, own) => {
       const e = new Emitter(module, inner);
       const reduced = terms.map((term) => term.args[0]!);
@@ -47,11 +55,7 @@ function reduce(
           inner.store(slots[i]!, load("pair", slots[i]!).op(join, e.value(part)));
         });
       };
-      if (build.readings) return build.readings.over(e, patch, own, reduced, visit);
-      overPatch(build, e, patch, (pair, _, places) => {
-        const fields = fieldsOver(pair, patch, places, own, reduced);
-        return [(point, weight) => visit(weight, reduced.map(fields(point)))];
-      });
+      walk(e, own, reduced, visit);
     });
     k.run(kernel, ...Object.values(state));
   }
@@ -85,7 +89,7 @@ function reaction(
       "leave `t` out of the `where`",
     );
   }
-  const own = build.readings?.reaction(probe, component);
+  const own = build.readings?.reaction(probe, component, k);
   if (own instanceof Expr) return own;
   const nodes = build.places ? build.places.nodes(place) : [0];
   const all = new Set(nodes?.flatMap((n) => build.physics.components.map((_, i) => unknownOf(build, n, i))));
@@ -134,9 +138,8 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
               build,
               k,
               state,
-              (build.readings?.patchesOf
-                ? build.readings.patchesOf(probe)
-                : build.patches?.of(probe.place, sampling)) ?? [],
+              build.readings?.walks(probe, sampling) ??
+                (build.patches?.of(probe.place, sampling) ?? []).map((patch) => overElements(build, patch)),
               terms,
             );
           }),
@@ -149,7 +152,9 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
           return e.input(load("f64", energies + 8 * ENERGIES.findIndex((name) => name === component)));
         }
         const index = componentsOf(physics, field)!.indexOf(component!);
-        if (build.specimen) return specimenField(e, build.header, build.specimen, state.u, field)[index];
+        const total = build.readings?.total?.(field, index);
+        if (total) return e.input(total);
+        if (build.specimen) return specimenField(e, build.header, physics, build.specimen, state.u, field)[index];
         if (field === "fluid_energy" || field === "stability") {
           return e.input(load("f64", build.totals, 8 * (index + (field === "stability" ? 2 : 0))));
         }
@@ -176,8 +181,8 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
 
 export function compileSaves(build: Build): Plan["saves"] {
   // Particles are shown where they have gone.
-  const { swarm, physics: { components }, model: { unitless } } = build;
-  const places = swarm ? [{ name: "u", components, unit: unitless ? "1" : "m" }] : [];
+  const { carrier, physics: { components, discrete }, model: { unitless } } = build;
+  const places = carrier ?? discrete ? [{ name: "u", components, unit: unitless ? "1" : "m" }] : [];
   return build.model.saves.map(({ every, fields }) => ({
     every,
     fields: [...fields, ...places].map((field) => {

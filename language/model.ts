@@ -12,7 +12,7 @@ export type Point = readonly number[];
 export type Matrix = readonly (readonly number[])[];
 
 export interface Physics {
-  readonly kind: "wave" | "solid" | "heat" | "lumped" | "specimen";
+  readonly kind: "wave" | "solid" | "heat" | "lumped" | "specimen" | "shallow_flow" | "pore_flow";
   readonly span: Span;
   /** Of space; 0 for a lumped system or a specimen. */
   readonly dimension: number;
@@ -35,7 +35,32 @@ export interface Physics {
   readonly finite?: boolean;
   /** Of a specimen. */
   readonly material?: Named;
+  /** A specimen whose unknowns are the jump across a layer. */
+  readonly fault?: { readonly thickness: number; readonly dip: number; readonly stiffness: number };
   readonly fluid?: Fluid;
+  /** It is a solid under `method dem`. */
+  readonly discrete?: boolean;
+  readonly shallow?: Shallow;
+  readonly pores?: PoreSpace;
+}
+
+/** A file that a property names. */
+export interface FileName {
+  readonly path: string;
+  readonly span: Span;
+}
+
+export interface Shallow {
+  readonly terrain?: { readonly span: Span } & ({ readonly height: Term } | (FileName & { readonly scale: number }));
+  readonly phases: number;
+  readonly layers: number;
+}
+
+/** With neither, the solid is a packing of grains. */
+export interface PoreSpace {
+  readonly solid?: Term;
+  readonly image?: FileName & { readonly pore?: number };
+  readonly span: Span;
 }
 
 /** A pore fluid, and how it is coupled to its solid. */
@@ -195,7 +220,7 @@ export interface Convection {
 export interface Initial {
   readonly span: Span;
   /** The unknown, or its rate. */
-  readonly field: "u" | "velocity" | "p" | "w";
+  readonly field: "u" | "velocity" | "p" | "w" | "depth";
   readonly place: Place;
   readonly values: ByComponent<Term>;
 }
@@ -353,6 +378,8 @@ export interface Model {
     /** The cloud of the physics' own unknown, and then that of `p`. */
     readonly meshless?: { readonly kind: "efg" | "mlpg"; readonly clouds: readonly CloudSpec[] };
     readonly particles?: ParticleSpec;
+    /** `sph`, `dem` or `lbm`. */
+    readonly points?: Choice;
   };
   /** What makes it nonlinear, as a message would name that. */
   readonly nonlinear: string | undefined;

@@ -164,6 +164,11 @@ export function apply(op: Exclude<Term["op"], "number" | "variable">, ...args: (
   return make({ op, args: args.map((arg) => typeof arg === "number" ? number(arg) : arg) });
 }
 
+export const add = (a: Term | number, b: Term | number) => apply("add", a, b);
+export const sub = (a: Term | number, b: Term | number) => apply("sub", a, b);
+export const mul = (a: Term | number, b: Term | number) => apply("mul", a, b);
+export const div = (a: Term | number, b: Term | number) => apply("div", a, b);
+
 /** Rebuilds a term from the top. Where `replace` gives a term, that is taken and not entered. */
 export function rewrite(root: Term, replace: (term: Term, inner: (term: Term) => Term) => Term | undefined): Term {
   const done = new Map<Term, Term>();

@@ -16,6 +16,7 @@ export interface Fault {
     | "free-body"
     | "unsupported"
     | "inverted"
+    | "outside"
     | "no-balance"
     | "buckled";
   /** Without one, it is that of the stage's analysis. */

@@ -15,6 +15,8 @@ export interface Nonlinear {
   readonly finite: boolean;
   /** Some forces depend on the past. */
   readonly plastic: boolean;
+  /** A point's law takes so long that even a few cells are worth sharing among threads. */
+  readonly isDear?: boolean;
   /** Some cells have a law that softens, or whose flow is not associated. */
   readonly slips: boolean;
   /** The cells' tangents are. */

@@ -6,6 +6,7 @@
 import type { Meshless, Sides } from "./meshless_plan.ts";
 import type { Follower, Nonlinear, Response } from "./nonlinear_plan.ts";
 import type { Drive, Particles } from "./particles_plan.ts";
+import type { Points, Shown, Steering } from "./points_plan.ts";
 import type { Inlets, Porous } from "./porous_plan.ts";
 
 /** A byte offset into the module's memory. */
@@ -16,10 +17,14 @@ export type Site = number;
 /** A page of memory in bytes, and 4 GB in pages. */
 export const [PAGE, MOST_PAGES] = [65536, 65536];
 
+/** Of a range that threads share. */
+export const MOST_CHUNKS = 4096;
+
 export * from "./algebra.ts";
 export * from "./meshless_plan.ts";
 export * from "./nonlinear_plan.ts";
 export * from "./particles_plan.ts";
+export * from "./points_plan.ts";
 export * from "./porous_plan.ts";
 
 export interface Segment {
@@ -175,6 +180,7 @@ export interface StagePlan {
   /** A meshless model has these in place of supports, dashpots and films. */
   readonly sides?: Sides;
   readonly drive?: Drive;
+  readonly steering?: Steering;
   readonly supports: readonly SupportPlan[];
   /** For each absorbing side, the columns of its nodes' dashpots. */
   readonly dashpots: readonly (readonly Spread[])[];
@@ -249,8 +255,9 @@ export interface Plan {
   readonly porous?: Porous;
   readonly meshless?: Meshless;
   readonly particles?: Particles;
+  readonly points?: Points;
   readonly stencils?: Stencils;
-  /** The least time in which a wave crosses a cell, if a stage takes its step from that. */
+  /** The least time in which a wave crosses a cell, if a stage takes its step from that. With `points`, the longest stable step at the start. */
   readonly crossing?: number;
   /** The time and the stage's start, which the runtime writes and the kernels read. */
   readonly clock: Address;
@@ -259,4 +266,15 @@ export interface Plan {
   readonly stages: readonly StagePlan[];
   readonly probes: ProbesPlan;
   readonly saves: readonly { readonly every?: number; readonly fields: readonly FieldPlan[] }[];
+}
+
+/** The particles that carry the fields, unless the mesh's nodes do. */
+export function shownOf({ particles, points }: Plan): Shown | undefined {
+  if (!particles) return points?.method === "lbm" ? undefined : points?.shown;
+  return { count: particles.count, seeds: particles.seeds, batches: particles.parts.flatMap(({ batches }) => batches) };
+}
+
+/** How many there are, of any kind. */
+export function particleCount({ particles, points }: Plan): number | undefined {
+  return particles?.count ?? (points?.method === "lbm" ? undefined : points?.shown?.count ?? points?.count);
 }

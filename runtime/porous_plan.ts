@@ -80,6 +80,8 @@ export interface Porous {
   readonly inertia: boolean;
   readonly finite: boolean;
   readonly plastic: boolean;
+  /** See `Nonlinear`. */
+  readonly isDear?: boolean;
   /** The pressure is only the multiplier of a constraint on the velocities. */
   readonly constrained: boolean;
   readonly split: boolean;

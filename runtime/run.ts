@@ -58,7 +58,7 @@ export class Run {
   }
 
   *#stages(from: Snapshot | undefined): Generator<Pause> {
-    const { space, cells, soil, swarm, state, schedule } = this.simulation;
+    const { space, cells, soil, swarm, engine, state, schedule } = this.simulation;
     const first = from ? from.stages.length - 1 : 0;
     for (const [index, scheduled] of [...schedule.entries()].slice(first)) {
       const release = space.machine.mark();
@@ -69,7 +69,7 @@ export class Run {
       const common: Omit<StageRun, "system"> = {
         ...scheduled,
         recorder: this.recorder,
-        tally: (soil ?? swarm ?? cells!.forces) && (progress.newton ??= { iterations: 0, mostIterations: 0, cuts: 0 }),
+        tally: (soil ?? swarm ?? cells?.forces) && (progress.newton ??= { iterations: 0, mostIterations: 0, cuts: 0 }),
         warn: (warning) => progress.warning = warning,
       };
       const restore = (guesses: readonly Vector[], notes?: Float64Array) => {
@@ -77,7 +77,8 @@ export class Run {
         notes?.set(from!.arrays.notes!);
       };
       const [{ kind }, resume] = [scheduled.stage.analysis, from && index === first ? { done, restore } : undefined];
-      if (swarm) {
+      if (engine) yield* engine.stage({ ...common, stage: scheduled.stage }, resume);
+      else if (swarm) {
         yield* moveParticles(swarm, { ...common, system: new MeshNodes(space, scheduled.stage, state) }, resume);
       } else if (soil) {
         const run = {
@@ -141,9 +142,13 @@ export class Run {
     return { times, frequencies, due, ...Object.fromEntries(lists) };
   }
 
+  get #particles(): readonly Float64Array[] | undefined {
+    return (this.simulation.swarm ?? this.simulation.engine)?.kept;
+  }
+
   /** The unknowns of saturated soil, cell by cell; those of clouds and particles, in their own order. */
   get #byCells(): number[] | undefined {
-    if (this.simulation.plan.meshless ?? this.simulation.swarm) return [...this.simulation.state.u.values.keys()];
+    if (this.simulation.plan.meshless ?? this.#particles) return [...this.simulation.state.u.values.keys()];
     return this.simulation.plan.porous?.blocks.flatMap(({ unknowns }) => Array.from(unknowns));
   }
 
@@ -162,7 +167,7 @@ export class Run {
     this.recorder.ledger.values.set(arrays.ledger!);
     const internal = this.simulation.cells?.forces?.internal;
     (internal ?? this.simulation.soil)?.restore(this.simulation.state.u, arrays.cells!);
-    this.simulation.swarm?.kept.forEach((own, i) => own.set(arrays[`particles ${i}`]!));
+    this.#particles?.forEach((own, i) => own.set(arrays[`particles ${i}`]!));
     internal?.resting?.values.set(arrays["cells at rest"]!);
   }
 
@@ -180,7 +185,7 @@ export class Run {
       cells: (internal ?? this.simulation.soil)?.committed.records.values,
       "cells at rest": internal?.resting?.values,
       notes: this.#pause.notes,
-      ...Object.fromEntries(this.simulation.swarm?.kept.map((own, i) => [`particles ${i}`, own]) ?? []),
+      ...Object.fromEntries(this.#particles?.map((own, i) => [`particles ${i}`, own]) ?? []),
     };
     const arrays = [
       ...Object.entries(own).flatMap(([name, values]) => values ? [[name, Float64Array.from(values)]] : []),

@@ -4,6 +4,7 @@ import type { Stepping } from "./integrators/integrator.ts";
 import { Clouds } from "./meshless/clouds.ts";
 import { Swarm } from "./particles/swarm.ts";
 import type { Plan, StagePlan } from "./plan.ts";
+import { type Engine, engineOf } from "./points/engine.ts";
 import { PorousCells } from "./porous/cells.ts";
 import { direct } from "./solvers/factor.ts";
 import { chooseParticleStep, choosePorousStep, chooseStep, MOST_STEPS } from "./step/choose.ts";
@@ -20,10 +21,11 @@ export interface Scheduled extends Stepping {
 }
 
 export class Simulation {
-  /** A plan has one of these three. */
+  /** A plan has one of these four. */
   readonly cells: Cells | undefined;
   readonly soil: PorousCells | undefined;
   readonly swarm: Swarm | undefined;
+  readonly engine: Engine | undefined;
   readonly state: State;
   readonly faults: Fault[] = [];
   readonly schedule: Scheduled[] = [];
@@ -33,6 +35,7 @@ export class Simulation {
     if (plan.meshless) this.soil = new Clouds(space, plan.porous!, plan.meshless);
     else if (plan.porous) this.soil = new PorousCells(space, plan.porous);
     else if (plan.particles) this.swarm = new Swarm(space, plan.particles);
+    else if (plan.points) this.engine = engineOf(space, plan.points);
     else this.cells = new Cells(space);
     this.state = { u: space.vector(), v: space.vector(), a: space.vector(), rest: space.vector() };
     for (const initial of plan.initials) {
@@ -105,6 +108,9 @@ export class Simulation {
       return { ...stepping, end: isExact ? until : Number(end.toPrecision(15)) };
     };
     const report = (fault: Fault) => void this.faults.push(fault);
+    if (this.engine?.stepping && analysis.kind === "time") {
+      return onClock(this.engine.stepping(stage, analysis.step, analysis.until - start, report), analysis.until);
+    }
     if (this.soil && analysis.kind === "time") {
       return onClock(choosePorousStep(this.space, stage, analysis.step, start, analysis.until, report), analysis.until);
     }

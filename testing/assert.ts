@@ -30,3 +30,11 @@ export function assertStringIncludes(actual: string, expected: string, message =
 export function assertMatch(actual: string, expected: RegExp, message = ""): void {
   node.ok(expected.test(actual), `Expected ${expected} to match:\n${actual}\n${message}`);
 }
+
+export function assertNotEquals<T>(actual: T, expected: T): void {
+  node.notDeepEqual(actual, expected);
+}
+
+export function assertThrows(work: () => unknown, kind: typeof Error, words: string): void {
+  node.throws(work, (error) => error instanceof kind && error.message.includes(words));
+}

@@ -67,3 +67,22 @@ export function seeded(seed: number): () => number {
   let state = 48271 * (seed + 7919) % 2147483647;
   return () => (state = state * 48271 % 2147483647) / 2147483647;
 }
+
+/** Asserts that a model is refused, or warned of, in words that match. */
+export function assertTold(text: string, pattern: RegExp, setup: Setup = {}): void {
+  const { diagnostics, ready } = loadText(text, setup), run = ready && new Run(ready.simulation).finish();
+  const told = [...diagnostics, ...run?.warnings ?? [], ...run?.failure ? [run.failure] : []];
+  const texts = told.map(({ severity, code, message, cure }) => `${severity}[${code}] ${message}; ${cure}`);
+  assertEquals(texts.some((own) => pattern.test(own)), true, `${pattern} is not among: ${texts.join("\n")}`);
+}
+
+/** Asserts that a run gives the same bits on three threads, and when it is taken up again after so many steps. */
+export function assertRepeats(text: string, steps: number): void {
+  const [whole, shared] = [simulate(text).run, readyText(text)];
+  shared.simulation.space.machine.team.threads = 3;
+  const first = new Run(shared.simulation);
+  while (first.advance() && !(first.recorder.times.length > steps && first.snapshot()));
+  shared.simulation.space.machine.team.threads = 1;
+  assertEquals([whole.failure, first.recorder.times.length < whole.recorder.times.length], [undefined, true]);
+  assertEquals(new Run(readyText(text).simulation, {}, first.snapshot()).finish().histories, whole.histories);
+}

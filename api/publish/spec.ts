@@ -24,6 +24,8 @@ const PHYSICS = {
   heat: "The heat equation",
   lumped: "A lumped system",
   specimen: "A specimen",
+  shallow_flow: "A shallow flow",
+  pore_flow: "Slow flow through pores",
 };
 const PLANES = { strain: "plane strain", stress: "plane stress", axisymmetric: "axisymmetry" };
 

@@ -1,6 +1,7 @@
 /** The report of one run. */
 import { count, type Model, type ProbeColumn, shown } from "../../language/mod.ts";
 import { ENERGIES, type Run, seconds } from "../../runtime/mod.ts";
+import { shownOf } from "../../runtime/plan.ts";
 import { ofCell } from "../../runtime/system/cells.ts";
 import type { Ready } from "../load.ts";
 import type { Summary } from "../summary.ts";
@@ -26,7 +27,7 @@ export function labelOf({ name, display }: Pick<ProbeColumn, "name" | "display">
   return `${name} [${display.label}]`;
 }
 
-export function factsOf({ plan }: Ready, { unknowns, cells, stages }: Summary): string[] {
+export function factsOf({ plan }: Ready, { unknowns, cells, stages, particles }: Summary): string[] {
   const parts = stages.map(({ name, analysis, steps, step, substeps, integrator, solver, newton }) => {
     const work = analysis === "time"
       ? `${count(steps, "step")} of ${seconds(plan, step!)} by ${integrator}${
@@ -45,7 +46,7 @@ export function factsOf({ plan }: Ready, { unknowns, cells, stages }: Summary): 
   });
   return [
     count(unknowns, "unknown") + (cells > 0 ? ` on ${count(cells, "cell")}` : "") +
-    (plan.particles ? `, with ${count(plan.particles.count, "particle")}` : ""),
+    (particles ? `, with ${count(particles, "particle")}` : ""),
     ...parts,
   ];
 }
@@ -80,9 +81,9 @@ export function tablesOf({ model }: Ready, { probes, frequencies, expectations }
 }
 
 /** For each block of cells or batch of particles: the region of each, or one for all. */
-export function regionsOf({ plan: { particles }, zones }: Ready): Float64Array[] {
-  return particles?.parts.flatMap(({ batches }) => batches.map(({ regions }) => regions)) ??
-    zones!.list.map(({ region }) => region);
+export function regionsOf({ plan, zones }: Ready): Float64Array[] {
+  return shownOf(plan)?.batches.map(({ regions }) => regions) ?? zones?.list.map(({ region }) => region) ??
+    [Float64Array.of(-1)];
 }
 
 function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): ViewData {
@@ -90,7 +91,7 @@ function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): Vi
   const { vertices, triangles, edges, blocks, cells, thinned } = film.surface;
   if (thinned) {
     notes.push(
-      `Thinned: the picture ${plan.particles ? "draws some of the particles, as" : "merges near nodes into"} ${
+      `Thinned: the picture ${shownOf(plan) ? "draws some of the particles, as" : "merges near nodes into"} ${
         count(edges.length, "triangle")
       }.`,
     );
@@ -99,7 +100,7 @@ function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): Vi
     new Float32Array(edges.length).map((_, i) => valueOf(blocks[i]!, cells[i]!));
   const indices = each((block, cell) => ofCell(regions[block]!, cell));
   const used = [...new Set(indices)].sort((a, b) => a - b);
-  const names = used.map((index) => model.regions[index]?.name ?? model.soleMaterial!.name);
+  const names = used.map((index) => model.regions[index]?.name ?? model.soleMaterial?.name ?? "all");
   const layers: ViewData["layers"][number][] = [{
     name: "region",
     names,
@@ -127,7 +128,7 @@ function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): Vi
     edges: base64(edges),
     layers,
     reels: film.reels(summary.frequencies, notes),
-    size: (model.physics!.finite || plan.particles) && plan.dimension > 1 ? film.surface.size : undefined,
+    size: (model.physics!.finite || shownOf(plan)) && plan.dimension > 1 ? film.surface.size : undefined,
   };
 }
 
@@ -147,7 +148,7 @@ export function runReport(ready: Ready, run: Run, summary: Summary, film: Film):
   );
   const series = ENERGIES.map((label, i) => ({ label, x: ledgerAxis.x, y: energies[i]! }));
   if (
-    !ready.plan.heat && (!ready.plan.particles || ready.plan.particles.tally) &&
+    !ready.plan.heat && ledgerTimes!.length > 0 &&
     (!ready.plan.porous || ready.plan.porous.blocks[0]?.measure)
   ) {
     charts.push({

@@ -1,7 +1,7 @@
 /** The triangles that show a body: its cells in 2-D, their outer faces in 3-D, and a strip in 1-D. */
 import { type Element, ELEMENTS, range } from "../../compiler/basis/elements.ts";
 import { faceOf, Faces } from "../../compiler/mesh/faces.ts";
-import type { Plan } from "../../runtime/mod.ts";
+import { type Plan, shownOf } from "../../runtime/plan.ts";
 import { tilesOf } from "./tiles.ts";
 
 export interface Surface {
@@ -95,7 +95,7 @@ export function surfaceOf(plan: Plan, mostTriangles: number): Surface {
       ? (node < count ? -0.03 : 0.03)
       : (coordinates[3 * (node % count) + axis]! - (low[axis]! + high[axis]!) / 2) / size;
 
-  if (plan.particles) return { ...tilesOf(plan, mostTriangles, low.map((x, i) => (x + high[i]!) / 2), size), size };
+  if (shownOf(plan)) return { ...tilesOf(plan, mostTriangles, low.map((x, i) => (x + high[i]!) / 2), size), size };
 
   // Each cell of a line or a plane gives a triangle at least.
   let total = dimension < 3 ? plan.blocks.reduce((sum, block) => sum + block.count, 0) : 0;

@@ -1,7 +1,7 @@
 /** The triangles that show particles: a small square or cube for each, which moves with it. */
 import { range } from "../../compiler/basis/elements.ts";
 import { SEED } from "../../compiler/particles/seeds.ts";
-import type { Plan } from "../../runtime/mod.ts";
+import { type Plan, shownOf } from "../../runtime/plan.ts";
 import type { Surface } from "./surface.ts";
 
 /** Corners count their axes in bits. */
@@ -12,25 +12,26 @@ const CUBE = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 
 
 /** If there are too many, it draws a seeded sample of them, larger. `size` is the diagonal of the body's box. */
 export function tilesOf(
-  { particles, dimension, coordinates }: Plan,
+  plan: Plan,
   mostTriangles: number,
   centre: readonly number[],
   size: number,
 ): Omit<Surface, "size"> {
-  const [{ seeds, count, parts }, shape, corners] = [
-    particles!,
+  const { dimension, coordinates } = plan;
+  const [{ seeds, count, batches, isOwnSize }, shape, corners] = [
+    shownOf(plan)!,
     dimension === 3 ? CUBE : SQUARE,
     dimension === 3 ? 8 : 4,
   ];
   const share = Math.min(1, mostTriangles / 4 / (shape.length / 3) / count);
-  const shown = parts.flatMap(({ batches }) => batches).flatMap(({ first, count }, block) =>
+  const shown = batches.flatMap(({ first, count }, block) =>
     range(count).filter((cell) => (first + cell) * 0.6180339887 % 1 < share).map((cell) => ({
       particle: first + cell,
       block,
       cell,
     }))
   );
-  const perCell = Math.max(1, count / (coordinates.length / 3));
+  const perCell = isOwnSize ? 1 : Math.max(1, count / (coordinates.length / 3));
   const vertices = Float32Array.from(shown.flatMap(({ particle }) => {
     const [at, half] = [
       SEED.size * particle,

@@ -6,7 +6,7 @@ import type { Zone } from "../domain/zones.ts";
 import { type Kernel, total } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { transposed } from "../kernel/matrix.ts";
-import { cellCount } from "../mesh/mesh.ts";
+import { cellCount, type Cells } from "../mesh/mesh.ts";
 import { responseOf, tangentOf } from "../nonlinear/cells.ts";
 import { energySlopes } from "../physics/equations.ts";
 import { alikeCells } from "./alike.ts";
@@ -95,7 +95,10 @@ function mass(target: Target, zone: Zone, kind: MassKind): Computed {
 }
 
 /** Its cells alone. */
-export function bareBlock(target: Target, zone: Zone): Block {
+export function bareBlock(
+  target: Target,
+  zone: Cells & Pick<Zone, "rhoB0" | "massDamping" | "stiffnessDamping">,
+): Block {
   const { element, nodes, rhoB0, massDamping, stiffnessDamping } = zone;
   const unknowns = target.owners ? nodes.map((node) => target.owners![node]!) : nodes;
   return {

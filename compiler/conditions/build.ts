@@ -4,31 +4,41 @@ import type { Site } from "../../runtime/plan.ts";
 import type { Target } from "../assembly/cell.ts";
 import type { State } from "../assembly/patch.ts";
 import type { NodeNumbers } from "../domain/numbering.ts";
-import type { Patch, Patches } from "../domain/patches.ts";
+import type { Patches } from "../domain/patches.ts";
 import type { Places } from "../domain/places.ts";
-import type { Expr } from "../kernel/code.ts";
+import type { Expr, Kernel } from "../kernel/code.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import type { Node } from "../kernel/graph.ts";
 import type { Law } from "../laws/law.ts";
 import type { Layout } from "../meshless/layout.ts";
 import type { Swarm } from "../particles/mod.ts";
+import type { Records } from "../particles/records.ts";
+import type { Seeds } from "../particles/seeds.ts";
+
+/** Runs at each point of a part of a place, with what the point stands for and the values of some terms. */
+export type Walk = (
+  e: Emitter,
+  state: State,
+  terms: readonly Term[],
+  visit: (weight: Node, values: Node[]) => void,
+) => void;
+
+/** Particles that start in the cells of the mesh, and carry its material. */
+export interface Carrier {
+  readonly seeds: Seeds;
+  readonly records: Records;
+}
 
 /** How probes and saved fields read a method that has no elements. */
 export interface Readings {
-  /** In place of those of the probe's place. Undefined after an error. */
-  patchesOf?(probe: Probe): Patch[] | undefined;
-  /** Runs at each point of a patch, with what the point stands for. */
-  over(
-    e: Emitter,
-    patch: Patch,
-    state: State,
-    terms: readonly Term[],
-    visit: (weight: Node, values: Node[]) => void,
-  ): void;
+  /** The parts of a probe's place. `sampling` is what elements would take. */
+  walks(probe: Probe, sampling: "integral" | "nodes"): Walk[];
+  /** A component of a field that belongs to the whole body. Undefined if it is as on elements. */
+  total?(field: string, component: number): Expr | undefined;
   /** See `FieldPlan.kernels`. */
   atNodes(terms: readonly Term[]): string[];
   /** One component of a reaction: its value, or the entries of the vector that add up to it. Undefined if it is as on elements. */
-  reaction(probe: Probe, component: number): Expr | readonly number[] | undefined;
+  reaction(probe: Probe, component: number, k: Kernel): Expr | readonly number[] | undefined;
 }
 
 /** What the parts of the compiler share while they turn statements into kernels. */
@@ -43,6 +53,7 @@ export interface Build extends Target {
   /** Of a meshless model. */
   readonly clouds: Layout | undefined;
   swarm?: Swarm;
+  carrier?: Carrier;
   readings?: Readings;
   /** See `Porous`. */
   readonly totals: number;

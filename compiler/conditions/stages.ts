@@ -88,7 +88,7 @@ function directionsOf(build: Build, stage: Stage): number[][] {
 }
 
 /** Warns where the run reads a table past an end that is far from zero. */
-function checkTables({ model, report }: Build, drivers: readonly Driver[], start: number, end: number): void {
+export function checkTables({ model, report }: Build, drivers: readonly Driver[], start: number, end: number): void {
   for (
     const { table, args: [time] } of [...subterms(...drivers.map((driver) => driver.term))].filter((term) =>
       term.table && !term.table.outside
@@ -117,7 +117,7 @@ function checkTables({ model, report }: Build, drivers: readonly Driver[], start
   }
 }
 
-function analysisOf(build: Build, analysis: Analysis): AnalysisPlan {
+export function analysisOf(build: Build, analysis: Analysis): AnalysisPlan {
   if (analysis.kind === "time") {
     return {
       kind: "time",
@@ -129,6 +129,10 @@ function analysisOf(build: Build, analysis: Analysis): AnalysisPlan {
   }
   const { span, ...settings } = analysis;
   return { ...settings, site: build.site(span) };
+}
+
+export function methodOf(build: Build, { span, ...choice }: Choice): Method {
+  return { ...choice, site: build.site(span) };
 }
 
 function checkHeld(build: Build, stage: Stage, holds: readonly Hold[]): void {
@@ -155,7 +159,6 @@ export function compileStages(
   );
   // The weight of saturated soil depends on its state, so its kernels take the force per mass themselves.
   const isWeight = ({ kind }: Load) => Boolean(build.physics.fluid) && (kind === "gravity" || kind === "ground");
-  const method = ({ span, ...choice }: Choice): Method => ({ ...choice, site: build.site(span) });
   const [axis, conflicts] = [axisHolds(build), new Conflicts(build)];
   let held: Set<number> | undefined = new Set();
   let clock = 0;
@@ -221,8 +224,8 @@ export function compileStages(
       drive,
       name: stage.name,
       analysis: analysisOf(build, analysis),
-      integrator: method(stage.integrator),
-      solver: method(stage.solver),
+      integrator: methodOf(build, stage.integrator),
+      solver: methodOf(build, stage.solver),
       mass: massOf(build, stage),
       loads: loads.map(({ term, ...load }) => ({ ...load, signal: term && terms.indexOf(term) })),
       followers: forcings.flatMap((forcing) => forcing.follower ?? []),

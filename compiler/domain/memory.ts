@@ -56,6 +56,17 @@ function particleBytes({ physics, stages, method: { particles } }: Model, cells:
   );
 }
 
+/** A particle has a record and a list of neighbours. A flow's cells may be dry or solid, so its own module counts its particles or pores. */
+function pointBytes({ physics, method: { points } }: Model, cells: Size["cells"]): number {
+  const d = physics!.dimension;
+  const each = physics!.kind !== "solid"
+    ? 0
+    : physics!.discrete
+    ? 1000
+    : (points!.settings.points! ** d) * (d === 2 ? 800 : 1600);
+  return cells.reduce((sum, { count }) => sum + count * (each + 40 * d), 0);
+}
+
 /** The least that it takes: without a factor, which `solver auto` makes only if there is room. */
 export function bytesNeeded({ physics, stages, method, nonlinear }: Model, { cells, banded }: Size): number {
   const [fluid, motions] = [physics?.fluid, physics?.components.length ?? 1];
@@ -92,7 +103,9 @@ export function bytesNeeded({ physics, stages, method, nonlinear }: Model, { cel
 /** Reports a mesh that is too large for the model. */
 export function fits(model: Model, size: Size, report: Report): boolean {
   const [bytes, most] = [
-    model.method.particles
+    model.method.points
+      ? pointBytes(model, size.cells)
+      : model.method.particles
       ? particleBytes(model, size.cells)
       : model.method.meshless
       ? cloudBytes(model, size.cells)

@@ -1,7 +1,8 @@
 /** A material with its overrides, made ready for some points and checked there. */
 import { lawOf } from "../../language/catalog/materials.ts";
 import { isComplete, type Model, type Named, type Properties, type Report } from "../../language/mod.ts";
-import { apply } from "../../language/term.ts";
+import { apply, number, type Term } from "../../language/term.ts";
+import { type Packed, packedCell, Recipe } from "../grains/packing.ts";
 import { demandsOf, lawFor } from "../laws/constants.ts";
 import type { Law } from "../laws/law.ts";
 import { type Medium, mediumOf, moduliOf } from "../physics/medium.ts";
@@ -16,6 +17,14 @@ export interface Substance {
   readonly pores?: Pores;
   /** The greatest. */
   readonly poisson: number;
+}
+
+/** What stands in for the elastic moduli of a law that has none, and the porosity of a cell. */
+function implied(name: string, given: Properties, cell: Packed | undefined): Record<string, Term> {
+  const termOf = (key: string) => given.get(key)!.terms[0]!;
+  if (name === "fluid") return { shear: apply("mul", 1e-6, termOf("bulk")) };
+  if (cell) return { shear: number(cell.shear), bulk: number(cell.bulk), porosity: number(cell.porosity) };
+  return name === "grains" ? { young: termOf("normal_stiffness"), density: termOf("grain_density") } : {};
 }
 
 /** Undefined if the properties do not define the law. */
@@ -35,7 +44,13 @@ export function substanceOf(
       loads.every(({ kind }) => kind !== "gravity" && kind !== "ground")
     );
   if (!isComplete(report, physics, lawOf(physics.kind, name)!, given, owner, massless)) return undefined;
-  const properties = withDensity(given, isWet);
+  const hasCell = name === "grains" && !physics.discrete,
+    cell = hasCell ? packedCell(new Recipe(report, given, owner.span)) : undefined;
+  if (hasCell && !cell) return undefined;
+  const more = Object.entries(implied(name, given, cell)).map(([key, term]) =>
+    [key, { terms: [term], span: owner.span }] as const
+  );
+  const properties = withDensity(new Map([...given, ...more]), isWet);
   const pores = isWet ? poresOf(report, physics.fluid!, Boolean(physics.finite), properties, owner) : undefined;
   const [medium, moduli] = [mediumOf(physics, properties), (nonlinear || physics.fluid) && moduliOf(properties)];
   // A law works in three dimensions, whatever the body has.
@@ -43,7 +58,7 @@ export function substanceOf(
   const poisson = checkMedium(body, whole, properties, owner.span, points);
   if (!moduli || report.errorCount > errors) return { medium, poisson };
   const [law, bulk] = [
-    lawFor(physics, name, properties, moduli),
+    { ...lawFor(physics, name, properties, moduli), cell, ...cell && { symmetric: false, stable: true } },
     apply("add", moduli.lame, apply("mul", moduli.shear, 2 / 3)),
   ];
   checkDemands(

@@ -118,7 +118,9 @@ function refuseForeign({ model, report }: Body, used: readonly Blend[]): void {
 
 function warnOfDryPores({ report, model }: Body, used: readonly Blend[]): void {
   const settingsOf = ({ material, overrides }: Blend) =>
-    [...material!.properties, ...overrides].filter(([name]) => isOfFluid(name));
+    [...material!.properties, ...overrides].filter(([name]) =>
+      isOfFluid(name) && !(name === "viscosity" && material!.law === "fluid")
+    );
   const wet = new Set(used.filter(({ isWet }) => isWet).flatMap(settingsOf).map(([, setting]) => setting));
   const [name, setting] =
     used.flatMap(settingsOf).find(([, own]) => !wet.has(own) && own.span.source === model.source) ?? [];
@@ -232,7 +234,14 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
     const owner = defining.length > 0
       ? { ...own.region!, what: `the region \`${own.region!.name}\`` }
       : { ...material, what: `the material \`${material.name}\`` };
-    const substance = substanceOf(body, material.law, properties, owner, pointsOf(index), own.isWet);
+    const substance = substanceOf(
+      body,
+      material.law,
+      properties,
+      owner,
+      pointsOf(index),
+      own.isWet && material.law !== "fluid" && material.law !== "rigid",
+    );
     if (!substance) return [];
     if (model.nonlinear && physics.dimension === 1 && !physics.planeStated && properties.has("vp")) {
       const cure = "write `physics solid { plane = strain }` for a confined column, or `plane = stress` for a bar";

@@ -6,6 +6,8 @@ import { readGmsh } from "../mesh/gmsh.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { readRecords, type RecordFile } from "../tables/records.ts";
 import { ReadError } from "./fault.ts";
+import { type Image, isTiff, readImage } from "./image.ts";
+import { readTerrain, type Terrain } from "./terrain.ts";
 import { decodeText, utf16Of } from "./text.ts";
 
 /** A file system. `read` throws a `ReadError`. */
@@ -70,6 +72,17 @@ export class Inputs implements Host {
 
   records(path: string, from?: Source): RecordFile | FileFault {
     return this.open("records", path, from, (bytes) => readRecords(decodeText(bytes)));
+  }
+
+  terrain(path: string, from?: Source): Terrain | FileFault {
+    return this.open("terrain", path, from, (bytes) => {
+      if (!isTiff(bytes)) return readTerrain(decodeText(bytes));
+      throw new ReadError(undefined, "is a TIFF image", "convert it with `gdal_translate -of AAIGrid`");
+    });
+  }
+
+  image(path: string, from?: Source): Image | FileFault {
+    return this.open("image", path, from, readImage);
   }
 
   mesh(path: string, from?: Source): Mesh | FileFault {

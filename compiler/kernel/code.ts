@@ -228,6 +228,10 @@ export class Kernel {
     if (bytes % 8) this.#emit(address, value, [...simd(0x5a), 0, ...unsigned(offset + bytes - 4), bytes / 4 - 1]);
   }
 
+  storeLane(address: Expr, pair: Expr, lane: number): void {
+    this.#emit(address, pair, [...simd(0x5b), 0, 0, lane]);
+  }
+
   /** A number that stays in a register. V8 would build a vector constant anew at each use, so it is added to the zeros at address 0. */
   constant(value: number, type: Type): Local {
     const key = `${type} ${value}`;
@@ -249,6 +253,10 @@ export class Kernel {
     if (typeof bytes === "number" && bytes <= 256 && bytes % 16 === 0) {
       for (let offset = 0; offset < bytes; offset += 16) this.store(address, lift(0, "pair"), offset);
     } else this.#emit(lift(address, "i32"), lift(0, "i32"), lift(bytes, "i32"), [0xfc, 0x0b, 0]);
+  }
+
+  copy(target: Operand, source: Operand, bytes: number): void {
+    this.#emit(lift(target, "i32"), lift(source, "i32"), lift(bytes, "i32"), [0xfc, 0x0a, 0, 0]);
   }
 
   if(condition: Expr, then: () => void, otherwise?: () => void): void {

@@ -1,6 +1,7 @@
 /** A scalar equation that is solved at a point, in both lanes at once. */
+import { derivative } from "./derivative.ts";
 import type { Emitter } from "./emitter.ts";
-import { constant, type Like, type Node } from "./graph.ts";
+import { constant, type Like, type Node, node, varying } from "./graph.ts";
 
 export interface Search {
   readonly start: Node;
@@ -40,4 +41,14 @@ export function root(e: Emitter, search: Search, residual: (x: Node) => [value: 
     k.bump(steps, 1);
   });
   return e.input(x);
+}
+
+/** A root with its derivatives. */
+export function solved(e: Emitter, search: Search, valueAt: (x: Node) => Node): Node {
+  const residual = (x: Node): [Node, Node] => {
+    const value = valueAt(x);
+    return [value, derivative(value, x)];
+  };
+  const found = root(e, search, residual), [value, slope] = residual(found);
+  return node("if", search.active, varying(found, [[value, constant(-1).div(slope)]]), search.start);
 }

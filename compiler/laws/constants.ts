@@ -3,22 +3,21 @@ import { lawOf } from "../../language/catalog/materials.ts";
 import type { Physics, Properties } from "../../language/mod.ts";
 import { INDEX_SLACK } from "../../language/quadrature.ts";
 import {
+  add,
   apply,
   fieldOf,
   fieldVariable,
   make,
+  mul,
   number,
   rewrite,
+  sub,
   substitute,
   type Term,
   ZERO,
 } from "../../language/term.ts";
+import { calibrated } from "./hypoplastic.ts";
 import type { Law } from "./law.ts";
-
-const [add, sub, mul] = (["add", "sub", "mul"] as const).map((op) => (a: Term | number, b: Term | number) =>
-  apply(op, a, b)
-) as [Binary, Binary, Binary];
-type Binary = (a: Term | number, b: Term | number) => Term;
 
 /** An energy at a shear γ and a stretch s of all lengths. */
 function energyAt(energy: Term, gamma: number, s: number): Term {
@@ -103,14 +102,26 @@ export function lawFor(
   const { energy, friction, dilation = ZERO, hardening = ZERO, hardening_exponent, viscous_time } = constants;
   const whole = energy && withSafeRoots(writtenOut(energy));
   if (whole) constants.energy = sub(whole, energyAt(whole, 0, 1));
+  if (name === "hypoplastic") Object.assign(constants, calibrated(constants));
+  const isOwn = [
+    "compaction_hardening",
+    "static_friction",
+    "confinement",
+    "tensile_strength",
+    "softening",
+    "dilation_strain",
+  ]
+    .some((key) => constants[key]);
   const isAssociated = friction === dilation || (friction?.op === "number" && friction.value === dilation.value);
   return {
     name,
     finite: Boolean(physics.finite),
     plastic: lawOf("solid", name)!.family === "plastic",
-    symmetric: !constants.compaction_hardening &&
+    tensors: { hypoplastic: 3, cohesive_band: 1, grains: 1 }[name] ?? 0,
+    scalars: name === "hypoplastic" && physics.finite ? 9 : 0,
+    symmetric: !isOwn &&
       (!friction || (isAssociated && hardening.value === 0 && !hardening_exponent && !viscous_time)),
-    stable: !constants.compaction_hardening && (!friction || isAssociated) && hardening.op === "number" &&
+    stable: !isOwn && (!friction || isAssociated) && hardening.op === "number" &&
       hardening.value! >= 0,
     constants,
     words: Object.fromEntries([...properties].map(([key, { word }]) => [key, word])),
@@ -126,9 +137,20 @@ export interface Demand {
   readonly warning?: "prestress";
 }
 
+/** A band must soften more slowly than the material around it can unload. */
+export function snapBack({ shear, fracture_energy, tensile_strength }: Law["constants"], spacing: Term): Demand {
+  return {
+    property: "fracture_energy",
+    margin: sub(mul(mul(2, shear!), fracture_energy!), mul(spacing, mul(tensile_strength!, tensile_strength!))),
+    message: "at this spacing a point stores more energy than its band can take",
+    cure: "keep the spacing below 2 G G_f/f_t²",
+  };
+}
+
 export function demandsOf(
-  { constants: { shear, lame, energy, friction, dilation, cohesion, hardening } }: Law,
+  { constants, constants: { shear, lame, energy, friction, dilation, cohesion, hardening } }: Law,
 ): Demand[] {
+  const { c2, limit_friction, band_spacing, void_ratio, grain_size } = constants;
   const bulk = add(lame!, mul(shear!, 2 / 3));
   const isFinite = energy && differencesOf(energy).isFinite;
   const demands: (Demand | undefined)[] = [
@@ -165,6 +187,33 @@ export function demandsOf(
       message: "with neither cohesion nor friction there is no strength",
       cure: "give one of them a value above 0",
     },
+    c2 && {
+      property: "friction",
+      margin: apply("neg", c2),
+      message: "no hypoplastic soil has so little friction for its dilation",
+      cure: "raise `friction`, to 18 deg or more",
+    },
+    void_ratio && {
+      property: "least_void_ratio",
+      margin: sub(constants.critical_void_limit!, constants.least_void_ratio!),
+      message: "this is above `critical_void_limit`",
+      cure: "keep it at most that",
+    },
+    limit_friction && {
+      property: "limit_friction",
+      margin: sub(limit_friction, constants.static_friction!),
+      message: "this is below `static_friction`",
+      cure: "keep it at least that",
+    },
+    grain_size && !constants.density
+      ? {
+        property: "grain_size",
+        margin: number(-1),
+        message: "the inertial number needs a density",
+        cure: "add `density`",
+      }
+      : undefined,
+    band_spacing && { ...snapBack(constants, band_spacing), property: "band_spacing" },
     hardening && {
       property: "hardening",
       margin: add(hardening, shear!),

@@ -1,5 +1,6 @@
 /** A material law: stress from the gradient of displacement at a point, whatever method the point belongs to. */
 import type { Term } from "../../language/term.ts";
+import type { Packed } from "../grains/packing.ts";
 import { constant, type Node } from "../kernel/graph.ts";
 import type { Matrix } from "../kernel/matrix.ts";
 
@@ -8,6 +9,11 @@ export interface Law {
   readonly finite: boolean;
   /** It has a state: the components of a symmetric tensor, and then ε̄. All are zero at first. */
   readonly plastic: boolean;
+  /** After those it keeps so many more tensors, which turn with the material, and then so many numbers. */
+  readonly tensors: number;
+  readonly scalars: number;
+  /** Each point has a copy of this cell of grains besides. */
+  readonly cell?: Packed;
   /** Its tangent is. */
   readonly symmetric: boolean;
   /** Its flow is associated, and it never softens. */
@@ -23,7 +29,16 @@ export interface Strained {
   /** Grad u. */
   readonly gradient: Matrix;
   /** At the start of the step: εₚ, or at finite strain Cₚ⁻¹ − I; and ε̄. */
-  readonly past: { readonly tensor: Matrix; readonly equivalent: Node };
+  readonly past: {
+    readonly tensor: Matrix;
+    readonly equivalent: Node;
+    readonly tensors: readonly Matrix[];
+    readonly scalars: readonly Node[];
+  };
+  /** The spacing of the points, if their method tells it. */
+  readonly size: Node;
+  /** The addresses of its `cell` at the start of the step, and of the room for the new one. */
+  readonly memory: readonly Node[];
   /** 1/Δt. It is 0 for a step that is infinitely slow, and infinite for one in which nothing may flow. */
   readonly rate: Node;
   /** A constant of the law, or 0 if it has none. An energy is given its invariants. */
@@ -69,4 +84,29 @@ export function gradientOf(parts: readonly Node[]): Node[][] {
 
 export function symmetricOf(parts: readonly Node[]): Node[][] {
   return whole(parts, (i, j) => SYMMETRIC.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j)));
+}
+
+export function stateSize({ plastic, tensors, scalars }: Law, dimension: number): number {
+  return plastic ? (1 + tensors) * symmetricSize(dimension) + 1 + scalars : 0;
+}
+
+/** A state from its list of numbers, and back. */
+export function stateOf({ tensors }: Law, dimension: number, parts: readonly Node[]): Strained["past"] {
+  const size = symmetricSize(dimension), tensorAt = (first: number) => symmetricOf(parts.slice(first, first + size));
+  return {
+    tensor: tensorAt(0),
+    equivalent: parts[size] ?? constant(0),
+    tensors: Array.from({ length: tensors }, (_, i) => tensorAt((i + 1) * size + 1)),
+    scalars: parts.slice((tensors + 1) * size + 1),
+  };
+}
+
+export function stateParts({ tensor, equivalent, tensors, scalars }: Strained["past"], dimension: number): Node[] {
+  const partsOf = (own: Matrix) => symmetricParts(own, dimension);
+  return [...partsOf(tensor), equivalent, ...tensors.flatMap(partsOf), ...scalars];
+}
+
+/** The part of a state that fields show: a tensor, and ε̄. */
+export function shownState(parts: readonly Node[], dimension: number): Node[] {
+  return parts.slice(0, symmetricSize(dimension) + 1);
 }

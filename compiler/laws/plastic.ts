@@ -7,9 +7,11 @@ import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node, sum, varying } from "../kernel/graph.ts";
 import {
   cofactors,
+  combined,
   determinant,
   type Matrix,
   plusIdentity,
+  symmetricPart,
   times,
   trace,
   transposed,
@@ -17,8 +19,9 @@ import {
 } from "../kernel/matrix.ts";
 import { root } from "../kernel/root.ts";
 import { Spectrum } from "../kernel/spectral.ts";
+import { muI } from "./granular.ts";
 import type { Response, Strained } from "./law.ts";
-import { SNOWS } from "./snow.ts";
+import { camClay, clamp } from "./snow.ts";
 import { type Surface, SURFACES } from "./surfaces.ts";
 
 function hooke({ constant }: Strained, strain: Node, dilatation: Node): Node {
@@ -35,6 +38,11 @@ function hardened({ constant, law }: Strained, strength: Node, equivalent: Node)
   if (law.constants.hardening_exponent) {
     const exponent = node("div", 1, constant("hardening_exponent"));
     return strength.mul(node("pow", equivalent.div(constant("hardening_strain")).add(1), exponent));
+  }
+  if (law.constants.softening) {
+    return strength.mul(
+      node("expm1", equivalent.div(constant("softening_strain")).neg()).mul(constant("softening")).add(1),
+    );
   }
   const linear = strength.add(equivalent.mul(constant("hardening")));
   return linear === strength ? strength : node("if", node("lt", linear, 0), 0, linear);
@@ -71,16 +79,16 @@ function flowOf(e: Emitter, point: Strained, surface: Surface, trial: readonly N
   return ifYielding(strengthAt(varying(found, [[value, constant(-1).div(slope)]])));
 }
 
-const combined = (a: Matrix, b: Matrix, join: (a: Node, b: Node) => Node) =>
-  a.map((row, i) => row.map((value, j) => join(value, b[i]![j]!)));
+/** Laws with a return of their own, from the principal elastic strains of the trial. */
+const RETURNS: Readonly<Record<string, typeof clamp>> = { snow: clamp, cam_clay: camClay, mu_i: muI };
 
-export function symmetricPart(a: Matrix): Node[][] {
-  return combined(a, transposed(a), (x, y) => x === y ? x : x.add(y).mul(0.5));
+export function hookeOf(point: Strained, strain: Matrix): Node[][] {
+  return strain.map((row, i) => row.map((value, j) => hooke(point, value, trace(strain).mul(+(i === j)))));
 }
 
 function linear(point: Strained): Response {
   const strain = symmetricPart(point.gradient);
-  const stress = strain.map((row, i) => row.map((value, j) => hooke(point, value, trace(strain).mul(+(i === j)))));
+  const stress = hookeOf(point, strain);
   return { stress, energy: dot(stress.flat(), strain.flat()).mul(0.5) };
 }
 
@@ -97,7 +105,7 @@ export function elastoplastic(e: Emitter, point: Strained): Response {
   );
   const trial = spectrum.values.map((value) => finite ? node("log", value).mul(0.5) : value);
   const stressesOf = (strains: readonly Node[]) => strains.map((strain) => hooke(point, strain, sum(strains)));
-  const snow = SNOWS[name]?.(e, point, trial);
+  const snow = RETURNS[name]?.(e, point, trial);
   const flow = snow?.flow ?? (surface ? flowOf(e, point, surface, stressesOf(trial)) : trial.map(() => constant(0)));
   const elastic = trial.map((strain, i) => strain.sub(flow[i]!));
   const stresses = stressesOf(elastic).map((stress) => stress.mul(snow?.stiffening ?? 1));
@@ -117,6 +125,6 @@ export function elastoplastic(e: Emitter, point: Strained): Response {
     energy: dot(stresses, elastic).mul(0.5),
     dissipated: dot(stresses, flow),
     state: gained &&
-      { tensor: combined(past.tensor, change, (a, b) => a.add(b)), equivalent: past.equivalent.add(gained) },
+      { ...past, tensor: combined(past.tensor, change, (a, b) => a.add(b)), equivalent: past.equivalent.add(gained) },
   };
 }

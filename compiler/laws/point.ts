@@ -1,24 +1,30 @@
 /** A law as kernels that any method can call, for two points at once. Arguments and results pass through scratch memory. */
 import { AXES, fieldOf } from "../../language/term.ts";
 import { range } from "../basis/elements.ts";
-import { type Kernel, load } from "../kernel/code.ts";
+import { cellResponse } from "../grains/law.ts";
+import { at, type Kernel, load } from "../kernel/code.ts";
 import { jacobian } from "../kernel/derivative.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, importer, type Node, node, sum, varying } from "../kernel/graph.ts";
 import type { Module } from "../kernel/module.ts";
 import { root } from "../kernel/root.ts";
+import { cohesiveBand } from "./band.ts";
 import { ENERGIES, hyperelastic } from "./hyperelastic.ts";
+import { hypoplastic } from "./hypoplastic.ts";
 import {
   gradientOf,
   gradientParts,
   gradientSize,
   type Law,
+  type Response,
+  stateOf,
+  stateParts,
+  stateSize,
   type Strained,
-  symmetricOf,
-  symmetricParts,
-  symmetricSize,
 } from "./law.ts";
 import { elastoplastic } from "./plastic.ts";
+
+export { stateSize };
 
 /** Tensors are lists of the components that the dimension has. */
 export interface Arguments {
@@ -26,6 +32,9 @@ export interface Arguments {
   readonly position: readonly Node[];
   readonly past: readonly Node[];
   readonly rate: Node;
+  /** See `Strained`. */
+  readonly spacing?: Node;
+  readonly memory?: readonly Node[];
 }
 
 export interface Results {
@@ -40,23 +49,21 @@ export interface Results {
 /** This share of G on its diagonal keeps the tangent of a perfectly plastic point from being singular. */
 const TRACE_OF_STIFFNESS = 1e-9;
 
-export function stateSize({ plastic }: Law, dimension: number): number {
-  return plastic ? symmetricSize(dimension) + 1 : 0;
-}
-
 /** Where each part stands, in pairs. */
+// deno-fmt-ignore
 const FRAME = {
-  gradient: 0,
-  position: 9,
-  rate: 12,
-  past: 13,
-  stress: 20,
-  energy: 29,
-  dissipated: 30,
-  state: 31,
-  tangent: 38,
-  size: 119,
+  gradient: 0, position: 9, rate: 12, spacing: 13, memory: 14, past: 16, stress: 50, energy: 59, state: 61, tangent: 95, size: 176,
 };
+
+/** Those that are neither an energy nor a return in principal axes. A call for the tangent may give another stress with the same slopes. */
+const RESPONSES: Readonly<Record<string, (e: Emitter, point: Strained, forTangent: boolean) => Response>> = {
+  hypoplastic,
+  cohesive_band: cohesiveBand,
+  grains: cellResponse,
+};
+
+/** The change of a gradient over which a tangent is taken by differences. */
+const NUDGE = 1e-7;
 
 function frameOf(e: Emitter) {
   const start = e.k.scratch(e.module.scratch("law", 16 * FRAME.size));
@@ -68,12 +75,33 @@ function frameOf(e: Emitter) {
   };
 }
 
+/** For a law that is integrated in a loop, and so has no derivatives. */
+function writeDifferences(e: Emitter, stress: Kernel, size: number): void {
+  const { k } = e, start = k.scratch(e.module.scratch("law", 16 * FRAME.size));
+  k.for(0, size, (j) => {
+    const column = k.let(at(start, j, 16)), own = k.let(load("pair", column, 16 * FRAME.gradient));
+    const [above, below] = [NUDGE, -NUDGE].map((change) => {
+      k.store(column, own.add(change), 16 * FRAME.gradient);
+      k.run(stress);
+      return range(size).map((i) => k.let(load("pair", start, 16 * (FRAME.stress + i))));
+    });
+    k.store(column, own, 16 * FRAME.gradient);
+    above!.forEach((value, i) =>
+      k.store(column, value.sub(below![i]!).mul(0.5 / NUDGE), 16 * (FRAME.tangent + i * size))
+    );
+  });
+  k.run(stress);
+}
+
 const names = new WeakMap<Law, string>();
 
 function kernelOf(module: Module, law: Law, dimension: number, forTangent: boolean): Kernel {
   if (!names.has(law)) names.set(law, module.fresh(law.name));
   return module.define(`${forTangent ? "tangent" : "stress"}_${dimension}d_${names.get(law)}`, {}, (k) => {
     const e = new Emitter(module, k);
+    if (forTangent && law.name === "hypoplastic") {
+      return writeDifferences(e, kernelOf(module, law, dimension, false), gradientSize(dimension));
+    }
     const { read, write } = frameOf(e);
     const [gradient, position, past] = [
       read("gradient", gradientSize(dimension)),
@@ -83,7 +111,9 @@ function kernelOf(module: Module, law: Law, dimension: number, forTangent: boole
     const point: Strained = {
       law,
       gradient: gradientOf(gradient),
-      past: { tensor: symmetricOf(past.slice(0, -1)), equivalent: past.at(-1) ?? constant(0) },
+      past: stateOf(law, dimension, past),
+      size: read("spacing", 1)[0]!,
+      memory: read("memory", 2),
       rate: read("rate", 1)[0]!,
       constant: (name, invariants = {}) =>
         law.constants[name]
@@ -96,7 +126,7 @@ function kernelOf(module: Module, law: Law, dimension: number, forTangent: boole
     };
     const { stress, energy, dissipated = constant(0), state } = law.name in ENERGIES
       ? hyperelastic(point)
-      : elastoplastic(e, point);
+      : (RESPONSES[law.name] ?? elastoplastic)(e, point, forTangent);
     const parts = gradientParts(stress, dimension);
     write("stress", parts);
     if (forTangent) {
@@ -110,7 +140,7 @@ function kernelOf(module: Module, law: Law, dimension: number, forTangent: boole
       );
     } else {
       write("energy", [energy, dissipated]);
-      if (state) write("state", [...symmetricParts(state.tensor, dimension), state.equivalent]);
+      if (state) write("state", stateParts(state, dimension));
     }
   });
 }
@@ -120,6 +150,8 @@ export function callLaw(e: Emitter, law: Law, dimension: number, given: Argument
   const [{ read, write }, size] = [frameOf(e), gradientSize(dimension)];
   for (const part of ["gradient", "position", "past"] as const) write(part, given[part]);
   write("rate", [given.rate]);
+  if (given.spacing) write("spacing", [given.spacing]);
+  if (law.cell) write("memory", given.memory!);
   e.k.run(kernelOf(e.module, law, dimension, forTangent));
   const [tangent, [energy, dissipated]] = [read("tangent", forTangent ? size * size : 0), read("energy", 2)];
   return {

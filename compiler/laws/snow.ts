@@ -1,9 +1,8 @@
 /** Laws of snow, in principal axes. Each hardens as its plastic volume shrinks. */
-import { derivative } from "../kernel/derivative.ts";
 import type { Emitter } from "../kernel/emitter.ts";
-import { constant, dot, type Node, node, sum, varying } from "../kernel/graph.ts";
+import { constant, dot, type Node, node, sum } from "../kernel/graph.ts";
 import { determinant, plusIdentity, trace } from "../kernel/matrix.ts";
-import { root, type Search } from "../kernel/root.ts";
+import { solved } from "../kernel/root.ts";
 import type { Strained } from "./law.ts";
 import { BY_DEVIATOR } from "./surfaces.ts";
 
@@ -20,7 +19,7 @@ function plasticVolume({ law, past: { tensor } }: Strained): Node {
 }
 
 /** The elastic stretches are clamped (Stomakhin and others, 2013). */
-function clamp(_: Emitter, point: Strained, trial: readonly Node[]): Compaction {
+export function clamp(_: Emitter, point: Strained, trial: readonly Node[]): Compaction {
   const [low, high] = [point.constant("compression_limit").neg(), point.constant("stretch_limit")].map((limit) =>
     node("log", limit.add(1))
   ) as [Node, Node];
@@ -35,16 +34,6 @@ function clamp(_: Emitter, point: Strained, trial: readonly Node[]): Compaction 
   };
 }
 
-/** A root with its derivatives. */
-function solved(e: Emitter, search: Search, valueAt: (x: Node) => Node): Node {
-  const residual = (x: Node): [Node, Node] => {
-    const value = valueAt(x);
-    return [value, derivative(value, x)];
-  };
-  const found = root(e, search, residual), [value, slope] = residual(found);
-  return node("if", search.active, varying(found, [[value, constant(-1).div(slope)]]), search.start);
-}
-
 /** As a share of the bulk modulus, the ellipse is never smaller than this. */
 const LEAST_PRESSURE = 1e-12;
 
@@ -52,7 +41,7 @@ const LEAST_PRESSURE = 1e-12;
  * Cohesive Cam Clay (Gaume and others, 2018): (1 + 2β) q² + M² (p + βp₀)(p − p₀) ≤ 0, with p₀ = K sinh(−ξη). The outer unknown is the
  * plastic change of volume, which gives p₀, and the inner one the multiplier of the return to that ellipse.
  */
-function camClay(e: Emitter, point: Strained, trial: readonly Node[]): Compaction {
+export function camClay(e: Emitter, point: Strained, trial: readonly Node[]): Compaction {
   const [G, M, xi] = ["shear", "critical_slope", "compaction_hardening"].map((name) => point.constant(name)) as [
     Node,
     Node,
@@ -111,6 +100,3 @@ function camClay(e: Emitter, point: Strained, trial: readonly Node[]): Compactio
   );
   return { flow, gained: isWeak ? gainOf(sum(flow)) : BY_DEVIATOR.gained(flow), stiffening: constant(1) };
 }
-
-/** Each takes the principal elastic strains of the trial. */
-export const SNOWS: Readonly<Record<string, typeof clamp>> = { snow: clamp, cam_clay: camClay };

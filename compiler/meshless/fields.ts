@@ -4,8 +4,7 @@ import { componentsOf, type Probe } from "../../language/mod.ts";
 import { fieldOf, type Term } from "../../language/term.ts";
 import { POROUS_HEADER, type Sweep } from "../../runtime/plan.ts";
 import { STATE, type State, weighted } from "../assembly/patch.ts";
-import type { Build, Readings } from "../conditions/build.ts";
-import type { Patch } from "../domain/patches.ts";
+import type { Build, Readings, Walk } from "../conditions/build.ts";
 import { at, load } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { importer, type Node } from "../kernel/graph.ts";
@@ -87,19 +86,10 @@ export class CloudReadings implements Readings {
   }
 
   /** Runs at each point of a patch, with what the point stands for. Both lanes have the same values. */
-  over(
-    e: Emitter,
-    patch: Patch,
-    state: State,
-    terms: readonly Term[],
-    visit: (weight: Node, values: Node[]) => void,
-  ): void {
-    this.#walk(
-      e,
-      pointsOf(this.build.places!.body.mesh, patch),
-      state,
-      terms,
-      ({ volume }, values) => visit(volume, values),
+  walks({ place }: Probe, sampling: "integral" | "nodes"): Walk[] {
+    const { patches, places } = this.build;
+    return (patches!.of(place, sampling) ?? []).map((patch) => (e, state, terms, visit) =>
+      this.#walk(e, pointsOf(places!.body.mesh, patch), state, terms, ({ volume }, values) => visit(volume, values))
     );
   }
 

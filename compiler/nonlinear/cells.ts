@@ -18,7 +18,7 @@ import { determinant, plusIdentity, times, trace, transposed } from "../kernel/m
 import { gradientOf, gradientParts, symmetricParts, symmetricSize } from "../laws/law.ts";
 import { callLaw, callWithFreeSides, linked, stateSize } from "../laws/point.ts";
 import type { Motion } from "../physics/equations.ts";
-import { gatherKernel, pointer, rateOf, readPairs, writePairs } from "./records.ts";
+import { addressesOf, gatherKernel, pointer, rateOf, readPairs, writePairs } from "./records.ts";
 
 /** Where a zone keeps what. After a cell's forces and its two energies, each point has its stress and then these. */
 export interface Keeping extends Pick<Response, "offset" | "stride"> {
@@ -28,6 +28,8 @@ export interface Keeping extends Pick<Response, "offset" | "stride"> {
   readonly volume: number;
   readonly lateral: number;
   readonly state: number;
+  /** The grains, if the law has any. */
+  readonly cell: number;
 }
 
 export function keepingOf(
@@ -37,7 +39,7 @@ export function keepingOf(
   forces = element.nodes.length * element.dimension,
 ): Keeping {
   const [first, volume] = [forces + 2, symmetricSize(element.dimension)];
-  const perPoint = volume + 2 + stateSize(law!, element.dimension);
+  const cell = volume + 2 + stateSize(law!, element.dimension), perPoint = cell + (law!.cell?.memory.length ?? 0);
   return {
     rule,
     offset,
@@ -47,6 +49,7 @@ export function keepingOf(
     volume,
     lateral: volume + 1,
     state: volume + 2,
+    cell,
   };
 }
 
@@ -62,6 +65,11 @@ export function recordsOf(
   const { offset, stride, first, perPoint } = keeping;
   const start = point ? at(8 * (offset + first), point.index!, 8 * perPoint) : 8 * offset;
   return cells.map((cell) => k.let(at(pointer(header, which).add(start), cell, 8 * stride)));
+}
+
+/** See `Strained.memory`. */
+export function memoryOf(e: Emitter, { cell }: Keeping, records: (which: "committed" | "trial") => Expr[]): Node[] {
+  return (["committed", "trial"] as const).map((which) => addressesOf(e, records(which), 8 * cell));
 }
 
 /** Grad u as a law takes it. */
@@ -135,7 +143,13 @@ class Walk {
     const measures = projected ? [...own, varying(projected)] : own;
     const gradient = projected ? withDilatation(own, measures.at(-1)!, this.finite, plane === "strain" ? 2 : 3) : own;
     const past = readPairs(e, old, keeping.state, stateSize(law!, dimension));
-    const given = { gradient, position: point.position, past, rate: this.#rate };
+    const given = {
+      gradient,
+      position: point.position,
+      past,
+      rate: this.#rate,
+      memory: law!.cell && memoryOf(e, keeping, (which) => this.records(which, point)),
+    };
     const results = plane === "stress"
       ? callWithFreeSides(e, law!, dimension, given, forTangent, readPairs(e, old, keeping.lateral, 1)[0]!)
       : { ...callLaw(e, law!, dimension, given, forTangent), lateral: undefined };

@@ -6,11 +6,10 @@ import type { Zone } from "../domain/zones.ts";
 import { at, type Expr, load } from "../kernel/code.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node } from "../kernel/graph.ts";
-import { diagonal, type Matrix, plusIdentity, turned } from "../kernel/matrix.ts";
+import { diagonal, type Matrix, plusIdentity, symmetricPart, turned } from "../kernel/matrix.ts";
 import { Spectrum } from "../kernel/spectral.ts";
 import { invariantsOf } from "../laws/hyperelastic.ts";
-import { gradientOf, symmetricOf, symmetricParts } from "../laws/law.ts";
-import { symmetricPart } from "../laws/plastic.ts";
+import { gradientOf, symmetricOf, symmetricParts, symmetricSize } from "../laws/law.ts";
 import { partsOf } from "./cells.ts";
 import { pointer, readPairs } from "./records.ts";
 
@@ -80,7 +79,8 @@ function fitOf(element: Element, rule: readonly Sample[]): Float64Array {
  */
 function keptAt(point: CellPoint, zone: Zone, cells: readonly Expr[]): Node[] {
   const { e, e: { k }, target, element } = point.pair;
-  const { rule, offset, stride, first, perPoint } = target.keeping.get(zone)!;
+  const { rule, offset, stride, first, perPoint, state } = target.keeping.get(zone)!;
+  const shown = state + (zone.law!.plastic ? symmetricSize(element.dimension) + 1 : 0);
   if (!fits.has(rule)) fits.set(rule, fitOf(element, rule));
   const starts = cells.map((cell) =>
     k.let(at(pointer(target.header, "committed").add(8 * (offset + first)), cell, 8 * stride))
@@ -89,9 +89,9 @@ function keptAt(point: CellPoint, zone: Zone, cells: readonly Expr[]): Node[] {
     k.for(
       0,
       rule.length,
-      (index) => visit(readPairs(e, starts.map((start) => k.let(at(start, index, 8 * perPoint))), 0, perPoint), index),
+      (index) => visit(readPairs(e, starts.map((start) => k.let(at(start, index, 8 * perPoint))), 0, shown), index),
     );
-  const [flow, total, sums] = [k.let(0, "pair"), k.let(0, "pair"), range(perPoint).map(() => k.let(0, "pair"))];
+  const [flow, total, sums] = [k.let(0, "pair"), k.let(0, "pair"), range(shown).map(() => k.let(0, "pair"))];
   if (zone.law!.plastic) each((values) => k.bump(flow, e.value(values.at(-1)!)));
   const hasYielded = e.input(flow);
   each((values, index) => {

@@ -2,7 +2,7 @@
 import { HEADER, type Response } from "../../runtime/plan.ts";
 import type { Computed } from "../assembly/sums.ts";
 import { range } from "../basis/elements.ts";
-import { at, type Expr, gather, type Kernel, load } from "../kernel/code.ts";
+import { at, type Expr, gather, type Kernel, load, pairOf } from "../kernel/code.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import type { Node } from "../kernel/graph.ts";
 import type { Module } from "../kernel/module.ts";
@@ -26,6 +26,11 @@ export function rateOf(e: Emitter, header: number): Node {
 /** Numbers of two cells, from the addresses on. */
 export function readPairs(e: Emitter, addresses: readonly Expr[], first: number, count: number): Node[] {
   return range(count).map((i) => e.input(gather(addresses, 8 * (first + i))));
+}
+
+/** An address for each lane, as a node. */
+export function addressesOf(e: Emitter, addresses: readonly Expr[], offset: number): Node {
+  return e.input(pairOf(addresses[0]!.add(offset).real(), addresses.at(-1)!.add(offset).real()));
 }
 
 export function writePairs(k: Kernel, addresses: readonly Expr[], first: number, values: readonly Expr[]): void {

@@ -3,7 +3,7 @@ import type { Initial } from "../../language/mod.ts";
 import { variablesOf } from "../assembly/cell.ts";
 import { range } from "../basis/elements.ts";
 import type { Build } from "../conditions/build.ts";
-import { at, gather } from "../kernel/code.ts";
+import { at, gather, lift } from "../kernel/code.ts";
 import { jacobian } from "../kernel/derivative.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, importer } from "../kernel/graph.ts";
@@ -14,8 +14,8 @@ import { particlesIn, patchesOf } from "./places.ts";
 import { eachPair, readRow } from "./records.ts";
 import { SEED } from "./seeds.ts";
 
-function writeInitial(build: Build, e: Emitter, { field, place, values, span }: Initial): void {
-  const [{ module, physics: { dimension, plane, finite }, report }, { seeds, records }] = [build, build.swarm!];
+export function writeInitial(build: Build, e: Emitter, { field, place, values, span }: Initial): void {
+  const [{ module, physics: { dimension, plane, finite }, report }, { seeds, records }] = [build, build.carrier!];
   if (place.sides || place.point) {
     return report.error(
       "unsupported",
@@ -26,7 +26,7 @@ function writeInitial(build: Build, e: Emitter, { field, place, values, span }: 
   }
   for (const patch of patchesOf(build, place) ?? []) {
     const ids = particlesIn(seeds, patch).filter((id) => !seeds.groupOf(id).isMeshed),
-      slot = field === "p" ? "firstP" : field;
+      slot = field === "p" ? "firstP" : field as "u" | "velocity";
     eachPair(records, e, 0, ids.length, module.place(ids), (pair) => {
       const origin = pair.read("origin"), term = importer(variablesOf(build, e, origin));
       const given = pair.read(slot).map((old, i) => values[i] ? term(values[i]) : old);
@@ -92,10 +92,10 @@ export function beginKernel(build: Build, bodies: Int32Array | undefined): strin
 }
 
 /** See `Particles.tally`. */
-export function tallyKernel({ module, swarm }: Build): string {
+export function tallyKernel({ module, carrier }: Build, totals: number): string {
   return module.define("sum_energies", {}, (k) => {
     const [e, sums] = [new Emitter(module, k), range(4).map(() => k.let(0, "pair"))];
-    eachPair(swarm!.records, e, 0, swarm!.seeds.count, undefined, (pair) => {
+    eachPair(carrier!.records, e, 0, carrier!.seeds.count, undefined, (pair) => {
       const velocity = pair.read("velocity");
       [
         dot(velocity, velocity).mul(pair.one("mass")).mul(0.5),
@@ -104,6 +104,7 @@ export function tallyKernel({ module, swarm }: Build): string {
         pair.one("work"),
       ].forEach((own, i) => k.bump(sums[i]!, e.value(own.mul(pair.present))));
     });
-    sums.forEach((sum, i) => k.store(swarm!.totals, lanesTotal(sum), 8 * i));
+    sums.forEach((sum, i) => k.store(totals, lanesTotal(sum), 8 * i));
+    k.return(lift(0, "f64"));
   }).name;
 }

@@ -15,8 +15,8 @@ import { particlesIn, patchesOf, spotsOn } from "./places.ts";
 import { eachPair, Pair } from "./records.ts";
 import { SEED } from "./seeds.ts";
 
-function writeLoad(build: Build, e: Emitter, { kind, place, values }: Load): void {
-  const [{ module, physics: { dimension, finite, fluid } }, { seeds, records }] = [build, build.swarm!];
+function writeLoad(build: Build, e: Emitter, { kind, place, values }: Load, finite: boolean): void {
+  const [{ module, physics: { dimension } }, { seeds, records }] = [build, build.carrier!];
   const parts = (patchesOf(build, place) ?? []).map((patch) => ({
     patch,
     ids: patch.over === "cells" ? particlesIn(seeds, patch) : undefined,
@@ -43,7 +43,7 @@ function writeLoad(build: Build, e: Emitter, { kind, place, values }: Load): voi
         ids.length,
         module.place(ids),
         (pair) =>
-          isWeight && fluid
+          isWeight && records.sizes.gravity > 0
             ? pair.add("gravity", ...valuesAt(pair.read("origin"), e.input(lift(1, "f64"))))
             : pair.add("load", ...valuesAt(pair.read("origin"), pair.one(isWeight ? "mass" : "volume"))),
       );
@@ -72,9 +72,13 @@ function writeLoad(build: Build, e: Emitter, { kind, place, values }: Load): voi
   }
 }
 
-/** See `Drive`. */
-export function carried(build: Build, loads: readonly Load[]): { loads: string; varies: boolean; drivers: Driver[] } {
-  const [{ module, physics }, { seeds, records }] = [build, build.swarm!];
+/** See `Drive`. With `finite`, a pressure follows its side. */
+export function carried(
+  build: Build,
+  loads: readonly Load[],
+  finite = false,
+): { loads: string; varies: boolean; drivers: Driver[] } {
+  const [{ module }, { seeds, records }] = [build, build.carrier!];
   const kernel = module.define(module.fresh("load_particles"), { keeps: "i32" }, (k, { keeps }) => {
     const e = new Emitter(module, k);
     eachPair(records, e, 0, seeds.count, undefined, (pair) => {
@@ -82,12 +86,12 @@ export function carried(build: Build, loads: readonly Load[]): { loads: string; 
       k.if(keeps, () => pair.write("former", ...old));
       pair.write("load", ...scaled(old, 0)), pair.write("gravity", ...scaled(old, 0));
     });
-    for (const own of loads) writeLoad(build, e, own);
+    for (const own of loads) writeLoad(build, e, own, finite);
   });
   return {
     loads: kernel.name,
     varies: loads.some(({ kind, values, place: { where = ONE } }) =>
-      [...values, where].some(inTime) || (kind === "pressure" && physics.finite)
+      [...values, where].some(inTime) || (kind === "pressure" && finite)
     ),
     drivers: loads.flatMap(({ span, values }) => driversAt(build, span, values, seeds.groups[0]!.zone.nodes)),
   };

@@ -13,7 +13,7 @@ import { type Drive, type GridPlan, type Marker, PART_HEADER, type Particles } f
 import { defineSaddleKernels } from "../algebra/saddle.ts";
 import { signalsKernel } from "../assembly/nodal.ts";
 import { spreadKernel } from "../assembly/patch.ts";
-import type { Build, Driver } from "../conditions/build.ts";
+import type { Build, Carrier, Driver } from "../conditions/build.ts";
 import { driversAt } from "../conditions/loads.ts";
 import { Partition } from "../domain/numbering.ts";
 import type { Zones } from "../domain/zones.ts";
@@ -30,7 +30,7 @@ import { sharingOf } from "./tractions.ts";
 import { Walls } from "./walls.ts";
 
 /** What the compiler knows of a model's particles. */
-export class Swarm {
+export class Swarm implements Carrier {
   readonly seeds: Seeds;
   readonly records: Records;
   readonly grid: GridPlan | undefined;
@@ -74,7 +74,7 @@ export class Swarm {
       );
     }
     this.grid = spec.kind === "mpm"
-      ? { ...seeds.grid(), width: widthOf(spec), scatter: spec.grid.scatter, ends: spec.basis === "lme" }
+      ? { ...seeds.grid(spec), width: widthOf(spec), scatter: spec.grid.scatter, ends: spec.basis === "lme" }
       : undefined;
     const [cell, { spacing }] = [seeds.table[SEED.spacing]! * seeds.groups[0]!.zone.element.order, spec.grid];
     if (spacing && (spacing < cell / spec.points || spacing > 4 * cell)) {
@@ -86,7 +86,7 @@ export class Swarm {
       report.warn("mesh", spec.span, message, "give it a `spacing` near the size of the mesh's cells");
     }
     this.records = new Records(build, seeds.count + markers.length, {
-      plastic: zones.list.some(({ law }) => law!.plastic),
+      laws: zones.list.map(({ law }) => law!),
       static: model.stages.some(({ analysis }) => analysis?.kind === "static"),
       entropy: spec.basis === "lme",
       listed: !this.grid || spec.grid.scatter > 0 || model.stages.some(isImplicit),
@@ -95,6 +95,7 @@ export class Swarm {
       energy: model.probes.flatMap(fieldsReadBy).includes("energy"),
       remaps: spec.remap !== undefined,
     });
+    build.carrier = this;
     [this.walls, this.header, this.totals] = [new Walls(build), module.reserve(PART_HEADER.size), module.reserve(64)];
     for (const { pores, material } of zones.list) {
       if (pores?.fluidGive.value === 0 && pores.grainGive.value === 0) {
@@ -159,7 +160,7 @@ export class Swarm {
       this.walls.of(own)
     );
     const [{ drivers, ...loads }, tallies] = [
-      carried(build, stage.loads.filter(isCarried)),
+      carried(build, stage.loads.filter(isCarried), build.physics.finite),
       model.probes.flatMap(fieldsReadBy).some((name) => name === "reaction" || name === "energy"),
     ];
     const moved = [...onGrid, ...stage.supports.filter(({ field }) => field)].flatMap(({ span, values }) =>
@@ -248,7 +249,7 @@ export class Swarm {
         seeds: seeds.table,
       },
       begin: beginKernel(build, bodies),
-      tally: records.sizes.energy > 0 ? tallyKernel(build) : undefined,
+      tally: records.sizes.energy > 0 ? tallyKernel(build, totals) : undefined,
       parts: [particlePart(build, bodies), ...elements ? [elementPart(build, module.reserve(PART_HEADER.size))] : []],
       wet: Boolean(physics.fluid),
       contacts: method === "otm" ? model.meetings.flatMap((own) => contactOf(build, own) ?? []) : [],

@@ -12,7 +12,7 @@ import { addTangent, NEWTON } from "./implicit.ts";
 import { elementLists, gridLocator, searcher } from "./lists.ts";
 import { accelerator } from "./nodes.ts";
 import { eachPair, Header, type Pair } from "./records.ts";
-import { type Group, SEED } from "./seeds.ts";
+import { type Group, regionsOf, SEED } from "./seeds.ts";
 import { entryBytes, gridStencil, type Lists, listStencil, reachOf, type Stencil } from "./stencils.ts";
 import { Transfer } from "./transfers.ts";
 
@@ -31,11 +31,12 @@ function stepsOf(stage: Stage, isGrid: boolean): Record<string, Step> {
 /** `direct` serves the explicit steps, if they need no lists. */
 function batchOf(
   build: Build,
-  { zone, first, count, isMeshed, cells, rule }: Group,
+  group: Group,
   header: number,
   lists: Lists | undefined,
   direct?: StencilOf,
 ): Batch {
+  const { zone, first, count, isMeshed } = group;
   const [{ module, model }, { records, grid }] = [build, build.swarm!], isGrid = Boolean(grid) && !isMeshed;
   const listed: StencilOf = (pair) => listStencil(pair, lists!);
   const define = (
@@ -87,9 +88,7 @@ function batchOf(
     count,
     kernels,
     material: zone.material!.name,
-    regions: zone.region.length > 1
-      ? new Float64Array(count).map((_, i) => zone.region[cells[Math.floor(i / rule.length)]!]!)
-      : zone.region,
+    regions: regionsOf(group),
   };
 }
 

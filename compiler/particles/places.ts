@@ -52,11 +52,11 @@ export function spotsOn(seeds: Seeds, patch: Patch): Spot[] {
 }
 
 /** The patches of a place. Undefined after an error, as if it has no particle. */
-export function patchesOf({ patches, report, places, swarm }: Build, place: Place): Patch[] | undefined {
+export function patchesOf({ patches, report, places, carrier }: Build, place: Place): Patch[] | undefined {
   const found = patches!.of(place);
   if (
     !found || !place.where ||
-    found.some((patch) => patch.over !== "cells" || particlesIn(swarm!.seeds, patch).length > 0)
+    found.some((patch) => patch.over !== "cells" || particlesIn(carrier!.seeds, patch).length > 0)
   ) return found;
   return report.error("empty", place.span, "no particle starts in this place", `widen it; ${places!.body.extent}`);
 }

@@ -1,22 +1,24 @@
 /** Probes and saved fields of particles. A point between them is fitted to those that started in its cell. */
 import { componentsOf, type Probe } from "../../language/mod.ts";
-import { fieldOf, inTime, ONE, type Term } from "../../language/term.ts";
+import { inTime, ONE, type Term } from "../../language/term.ts";
 import { variablesOf } from "../assembly/cell.ts";
-import { STATE, type State } from "../assembly/patch.ts";
+import { STATE } from "../assembly/patch.ts";
 import { range } from "../basis/elements.ts";
-import type { Build, Readings } from "../conditions/build.ts";
+import type { Build, Readings, Walk } from "../conditions/build.ts";
 import type { Patch } from "../domain/patches.ts";
 import type { Zone } from "../domain/zones.ts";
-import { at, type Expr, lift, load } from "../kernel/code.ts";
+import { at, type Expr, type Kernel, lift, load } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, importer, type Node } from "../kernel/graph.ts";
 import { added, determinant, plusIdentity, scaled, type Vector } from "../kernel/matrix.ts";
-import { gradientOf } from "../laws/law.ts";
+import { gradientOf, shownState } from "../laws/law.ts";
 import { stateSize } from "../laws/point.ts";
 import { fieldFrom } from "../nonlinear/fields.ts";
+import { valuesOf } from "../points/nodal.ts";
 import { feltGradient } from "./explicit.ts";
 import { particlesIn, patchesOf, spotsOn } from "./places.ts";
 import { eachPair, Pair, writeRow } from "./records.ts";
+import type { Group } from "./seeds.ts";
 
 const MOTIONS = ["u", "velocity", "acceleration", "w", "p"] as const;
 
@@ -38,39 +40,39 @@ function fieldAt(pair: Pair, { law, pores }: Zone, field: string): Vector {
     finite,
     gradient: gradientOf(feltGradient(pair)),
     stress: [],
-    state: pair.read("state").slice(0, stateSize(law!, dimension)),
+    state: shownState(pair.read("state").slice(0, stateSize(law!, dimension)), dimension),
   }, field);
 }
 
 export class ParticleReadings implements Readings {
   constructor(readonly build: Build) {}
 
-  #valuesOf(e: Emitter, terms: readonly Term[], position: Node[], fields: (name: string) => Vector): Node[] {
-    const [variables, known] = [variablesOf(this.build, e, position), new Map<string, Vector>()];
-    return terms.map(importer((term) => {
-      const { field, component } = fieldOf(term.op === "variable" ? term.name! : "") ?? {};
-      if (field === undefined) return variables(term);
-      return (known.get(field) ?? known.set(field, fields(field)).get(field)!)[
-        componentsOf(this.build.physics, field)!.indexOf(component!)
-      ];
-    }));
-  }
-
   /** The extremes of a place are those of its particles. */
-  patchesOf({ place }: Probe): Patch[] | undefined {
-    return patchesOf(this.build, place);
+  walks({ place }: Probe): Walk[] {
+    return (patchesOf(this.build, place) ?? []).map((patch) => (e, _, terms, visit) =>
+      this.#over(e, patch, terms, visit)
+    );
   }
 
-  over(
+  fieldAt(pair: Pair, zone: Zone, field: string): Vector {
+    return fieldAt(pair, zone, field);
+  }
+
+  /** The particles that saved fields show. */
+  get groups(): readonly Pick<Group, "zone" | "first" | "count">[] {
+    return this.build.carrier!.seeds.groups;
+  }
+
+  #over(
     e: Emitter,
     patch: Patch,
-    _: State,
     terms: readonly Term[],
     visit: (weight: Node, values: Node[]) => void,
   ): void {
-    const [{ module, physics }, { seeds, records }, { k }] = [this.build, this.build.swarm!, e];
+    const [{ module, physics }, { seeds, records }, { k }] = [this.build, this.build.carrier!, e];
     const report = (position: Node[], weight: Node, fields: (name: string) => Vector) => {
-      const [counts, ...values] = this.#valuesOf(
+      const [counts, ...values] = valuesOf(
+        this.build,
         e,
         [inTime(patch.where) ? patch.where : ONE, ...terms],
         position,
@@ -87,7 +89,11 @@ export class ParticleReadings implements Readings {
         ids.length,
         module.place(ids),
         (pair) =>
-          report(pair.read("origin"), pair.one("volume").mul(pair.present), (name) => fieldAt(pair, patch.zone, name)),
+          report(
+            pair.read("origin"),
+            pair.one("volume").mul(pair.present),
+            (name) => this.fieldAt(pair, patch.zone, name),
+          ),
       );
     }
     const spots = spotsOn(seeds, patch),
@@ -118,7 +124,7 @@ export class ParticleReadings implements Readings {
             added(position, scaled(pair.read("origin"), -1)),
             gradientOf(pair.read("gradient")),
           ];
-          const values = fieldAt(pair, patch.zone, name).map((value, i) =>
+          const values = this.fieldAt(pair, patch.zone, name).map((value, i) =>
             name === "u" ? value.add(dot(offset, gradient[i]!).mul(extension)) : value
           );
           sums.forEach((sum, i) =>
@@ -132,12 +138,12 @@ export class ParticleReadings implements Readings {
 
   /** It has a row for each particle. */
   atNodes(terms: readonly Term[]): string[] {
-    const [{ module }, { seeds, records }] = [this.build, this.build.swarm!];
-    return seeds.groups.map(({ zone, first, count }) =>
+    const [{ module }, { records }] = [this.build, this.build.carrier!];
+    return this.groups.map(({ zone, first, count }) =>
       module.define(module.fresh("at_particles"), { out: "i32", ...STATE }, (k, { out }) => {
         const e = new Emitter(module, k);
         eachPair(records, e, first, first + count, undefined, (pair) => {
-          const values = this.#valuesOf(e, terms, pair.read("origin"), (name) => fieldAt(pair, zone, name));
+          const values = valuesOf(this.build, e, terms, pair.read("origin"), (name) => this.fieldAt(pair, zone, name));
           writeRow(e, pair.ids.map((id) => k.let(at(out, id, 8 * (terms.length + 1)))), 0, [...values, constant(1)]);
         });
       }).name
@@ -145,7 +151,7 @@ export class ParticleReadings implements Readings {
   }
 
   /** The force of the walls, or of the markers, at a place of the grid. */
-  reaction({ place }: Probe, component: number): Expr | undefined {
+  reaction({ place }: Probe, component: number, _: Kernel): Expr | undefined {
     const { swarm, report, physics: { dimension }, model } = this.build;
     if (!swarm!.grid || swarm!.isMeshed(place)) return undefined;
     if (place.sides?.some((side) => swarm!.isMeshed({ span: place.span, sides: [side] }))) {

@@ -6,28 +6,28 @@ import { range } from "../basis/elements.ts";
 import { at, type Expr, gather, lift, load, type Operand, pairOf } from "../kernel/code.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { constant, type Node } from "../kernel/graph.ts";
+import type { Module } from "../kernel/module.ts";
 import { shuffle } from "../kernel/lanes.ts";
-import { gradientSize, symmetricSize } from "../laws/law.ts";
+import { gradientSize, type Law, stateSize, symmetricSize } from "../laws/law.ts";
 
 /** What a model needs its particles to keep. */
-export type Needs = Record<
-  "plastic" | "static" | "entropy" | "listed" | "damped" | "projected" | "energy" | "remaps",
-  boolean
->;
+export type Needs =
+  & Partial<Record<"static" | "entropy" | "listed" | "damped" | "projected" | "energy" | "remaps", boolean>>
+  & { readonly laws: readonly Law[] };
 
 /**
  * `origin` is where it started, and `gradient` is Grad u, or at small strain the sum of all steps' gradients. `outflow` is the
  * logarithmic volume that the fluid's own motion adds, and `tilts` the λ of its functions.
  */
 function sizesOf({ dimension: d, fluid }: Physics, needs: Needs) {
-  const [wet, when] = [Boolean(fluid), (is: boolean, size = 1) => is ? size : 0];
+  const [wet, when] = [Boolean(fluid), (is: boolean | undefined, size = 1) => is ? size : 0];
   return {
     ...{ origin: d, u: d, velocity: d, acceleration: d, load: d, former: when(needs.static, d), volume: 1, mass: 1 },
     ...{
       stress: symmetricSize(d),
       J: 1,
       gradient: gradientSize(d),
-      state: when(needs.plastic, symmetricSize(d) + 1),
+      state: Math.max(...needs.laws.map((law) => stateSize(law, d))),
       strip: 1,
     },
     ...{
@@ -45,19 +45,37 @@ function sizesOf({ dimension: d, fluid }: Physics, needs: Needs) {
 
 export type Slot = keyof ReturnType<typeof sizesOf>;
 
-export class Records {
-  readonly sizes: Record<Slot, number>;
+/** Records of reals, one after another from an address on. A slot of no size is not kept. */
+export interface Rows<Name extends string = string> {
+  readonly sizes: Readonly<Record<Name, number>>;
+  readonly slots: Readonly<Partial<Record<string, number>>>;
+  readonly stride: number;
+  readonly address: Operand;
+}
+
+export function layoutOf<Name extends string>(sizes: Record<Name, number>): Omit<Rows<Name>, "address"> {
+  let stride = 0;
+  const kept = Object.entries<number>(sizes).filter(([, size]) => size > 0);
+  return { sizes, slots: Object.fromEntries(kept.map(([name, size]) => [name, (stride += size) - size])), stride };
+}
+
+/** With room in a module. */
+export function rowsOf<Name extends string>(module: Module, count: number, sizes: Record<Name, number>) {
+  const layout = layoutOf(sizes);
+  return { ...layout, address: module.reserve(8 * layout.stride * count) };
+}
+
+/** Those of particles of a solid. A method may keep `more`. */
+export class Records<More extends string = never> implements Rows<Slot | More> {
+  readonly sizes: Record<Slot | More, number>;
   readonly slots: Slots;
   readonly stride: number;
   readonly address: number;
 
-  constructor(readonly target: Target, count: number, needs: Needs) {
-    this.sizes = sizesOf(target.physics, needs);
-    let stride = 0;
-    this.slots = Object.fromEntries(
-      Object.entries(this.sizes).filter(([, size]) => size > 0).map(([name, size]) => [name, (stride += size) - size]),
-    ) as Slots;
-    this.address = target.module.reserve(8 * (this.stride = stride) * count);
+  constructor(readonly target: Target, count: number, needs: Needs, more?: Record<More, number>) {
+    this.sizes = { ...sizesOf(target.physics, needs), ...more! };
+    const { slots, stride, address } = rowsOf(target.module, count, this.sizes);
+    [this.slots, this.stride, this.address] = [slots as Slots, stride, address];
   }
 }
 
@@ -91,12 +109,14 @@ export function writeRow(
   }
 }
 
+type SlotOf<Kept extends Rows> = keyof Kept["sizes"] & string;
+
 /** Two particles in the lanes. The second of an odd count is the first again, and is not `present`. */
-export class Pair {
+export class Pair<Kept extends Rows = Records> {
   readonly #addresses: Expr[];
 
   constructor(
-    readonly records: Records,
+    readonly records: Kept,
     readonly e: Emitter,
     readonly ids: readonly Expr[],
     readonly present: Node = constant(1),
@@ -105,19 +125,25 @@ export class Pair {
   }
 
   /** Empty if the model does not keep it. */
-  read(slot: Slot): Node[] {
-    return readRow(this.e, this.#addresses, 8 * this.records.slots[slot]!, this.records.sizes[slot]);
+  read(slot: SlotOf<Kept>): Node[] {
+    const [{ e }, offset] = [this, 8 * this.records.slots[slot]!];
+    if (this.#addresses.length === 1) {
+      return range(this.records.sizes[slot]!).map((i) => e.input(load("splat", this.#addresses[0]!, offset + 8 * i)));
+    }
+    return readRow(e, this.#addresses, offset, this.records.sizes[slot]!);
   }
 
-  one(slot: Slot): Node {
+  one(slot: SlotOf<Kept>): Node {
     return this.read(slot)[0] ?? constant(0);
   }
 
-  write(slot: Slot, ...values: readonly Node[]): void {
-    writeRow(this.e, this.#addresses, 8 * this.records.slots[slot]!, values.slice(0, this.records.sizes[slot]));
+  write(slot: SlotOf<Kept>, ...values: readonly Node[]): void {
+    const [{ e }, offset, kept] = [this, 8 * this.records.slots[slot]!, values.slice(0, this.records.sizes[slot])];
+    if (this.#addresses.length > 1) return writeRow(e, this.#addresses, offset, kept);
+    kept.forEach((value, i) => e.k.store(this.#addresses[0]!, e.value(value).lane(0), offset + 8 * i));
   }
 
-  add(slot: Slot, ...values: readonly Node[]): void {
+  add(slot: SlotOf<Kept>, ...values: readonly Node[]): void {
     this.write(slot, ...this.read(slot).map((old, i) => old.add(values[i]!)));
   }
 
@@ -127,14 +153,19 @@ export class Pair {
   }
 }
 
+/** One record, in both lanes. */
+export function single<Kept extends Rows>(records: Kept, e: Emitter, id: Operand = 0): Pair<Kept> {
+  return new Pair(records, e, [lift(id, "i32")]);
+}
+
 /** `list` holds the particles' numbers; without it the range counts those themselves. */
-export function eachPair(
-  records: Records,
+export function eachPair<Kept extends Rows>(
+  records: Kept,
   e: Emitter,
   from: Operand,
   to: Operand,
   list: Operand | undefined,
-  visit: (pair: Pair) => void,
+  visit: (pair: Pair<Kept>) => void,
 ): void {
   const { k } = e, end = k.let(to);
   k.for(from, end, (i) => {

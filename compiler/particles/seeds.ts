@@ -22,7 +22,16 @@ export interface Group {
   readonly count: number;
 }
 
-function ruleOf(element: Element, { kind, points, even }: ParticleSpec): Sample[] {
+/** For each of its particles, or one for all: the index of its region, or −1. */
+export function regionsOf({ zone: { region }, cells, rule, count }: Group): Float64Array {
+  return region.length > 1
+    ? new Float64Array(count).map((_, i) => region[cells[Math.floor(i / rule.length)]!]!)
+    : region;
+}
+
+export type Sowing = Pick<ParticleSpec, "points" | "even"> & { readonly kind: string };
+
+export function ruleOf(element: Element, { kind, points, even }: Sowing): Sample[] {
   const { simplex, dimension } = element;
   // A quadrilateral stands for its two triangles.
   if (kind === "otm") {
@@ -52,7 +61,7 @@ export class Seeds {
   constructor(
     readonly body: Body,
     zones: Zones,
-    readonly spec: ParticleSpec,
+    spec: Sowing,
     meshed: readonly Uint8Array[] | undefined,
     markers: number,
   ) {
@@ -155,8 +164,8 @@ export class Seeds {
   }
 
   /** That of the particles' first mesh, unless the model gives another. */
-  grid(): { origin: number[]; spacing: number[] } {
-    const [{ model, mesh: { dimension, coordinates } }, { grid, elements }] = [this.body, this.spec];
+  grid({ grid, elements }: ParticleSpec): { origin: number[]; spacing: number[] } {
+    const { model, mesh: { dimension, coordinates } } = this.body;
     const mesh = [model.mesh!, ...model.otherMeshes].find(({ label }) => !elements || label !== elements.name)!;
     const own = mesh.kind === "grid" && !mesh.map && mesh.grading.every((ratio) => ratio === 1) ? mesh : undefined;
     const { count, zone } = this.groups[0]!, length = Math.min(count, 999);

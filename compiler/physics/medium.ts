@@ -1,6 +1,6 @@
 /** A material's constants, whichever of them the model gives. */
 import type { Physics, Properties } from "../../language/mod.ts";
-import { apply, ONE, type Term, ZERO } from "../../language/term.ts";
+import { add, apply, div, mul, ONE, sub, type Term, ZERO } from "../../language/term.ts";
 
 import { restingState } from "../laws/constants.ts";
 
@@ -15,11 +15,6 @@ export interface Medium {
   readonly relaxation?: number;
 }
 
-type Like = Term | number;
-const [add, sub, mul, div] = (["add", "sub", "mul", "div"] as const).map((op) => (a: Like, b: Like) =>
-  apply(op, a, b)
-) as [Binary, Binary, Binary, Binary];
-type Binary = (a: Like, b: Like) => Term;
 const square = (a: Term) => mul(a, a);
 
 function shearOf({ young: E, poisson: nu, shear, bulk: K, lame }: Record<string, Term | undefined>): Term {

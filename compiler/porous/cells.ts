@@ -9,12 +9,11 @@ import { at, type Expr, type Kernel, load, type Operand } from "../kernel/code.t
 import { differentiator, jacobian } from "../kernel/derivative.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node, sum, varying } from "../kernel/graph.ts";
-import { type Matrix, times, trace, transposed } from "../kernel/matrix.ts";
+import { type Matrix, symmetricPart, times, trace, transposed } from "../kernel/matrix.ts";
 import { gradientOf, gradientParts, symmetricParts } from "../laws/law.ts";
-import { symmetricPart } from "../laws/plastic.ts";
 import { callLaw, linked, stateSize } from "../laws/point.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import { type Keeping, recordsOf } from "../nonlinear/cells.ts";
+import { type Keeping, memoryOf, recordsOf } from "../nonlinear/cells.ts";
 import { gatherKernel, rateOf, readPairs, writePairs } from "../nonlinear/records.ts";
 import { type Basis, listed, lumpedShares } from "./bases.ts";
 import { termsAt, viscousOf } from "./equations.ts";
@@ -83,7 +82,9 @@ function respond(soil: Soil, keeping: Keeping, point: CellPoint, bending: Matrix
     position: point.position,
     past,
     rate: rateOf(e, target.header),
-  }, tangent === "exact");
+    memory: law!.cell &&
+      memoryOf(e, keeping, (which) => recordsOf(e.k, target.header, keeping, soil.cells, which, point)),
+  }, tangent === "exact" || Boolean(tangent && law!.cell));
   const stress = !tangent
     ? results.stress
     : tangent === "exact"

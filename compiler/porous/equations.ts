@@ -7,15 +7,20 @@ import type { Fluid } from "../../language/mod.ts";
 import { range } from "../basis/elements.ts";
 import { derivative } from "../kernel/derivative.ts";
 import type { Emitter } from "../kernel/emitter.ts";
-import { constant, dot, type Like, type Node, node, varying } from "../kernel/graph.ts";
+import { constant, type Node, node, varying } from "../kernel/graph.ts";
 import {
   added,
+  applied,
   cofactors,
   determinant,
   diagonal,
+  inverse,
   type Matrix,
+  multiple,
+  padded,
   plusIdentity,
   scaled,
+  symmetricPart,
   times,
   trace,
   transposed,
@@ -23,16 +28,11 @@ import {
 } from "../kernel/matrix.ts";
 import { root } from "../kernel/root.ts";
 import { gradientOf, gradientParts } from "../laws/law.ts";
-import { symmetricPart } from "../laws/plastic.ts";
 import type { Measures } from "./bases.ts";
 import type { Pores } from "./pores.ts";
 
 const ZERO = constant(0), ONE = constant(1), IDENTITY = diagonal([ONE, ONE, ONE]);
-const padded = (a: Vector) => range(3).map((i) => a[i] ?? ZERO);
-const applied = (a: Matrix, x: Vector) => a.map((row) => dot(row, x));
-const each = (a: Matrix, factor: Like) => a.map((row) => scaled(row, factor));
 const joined = (...all: Matrix[]) => all[0]!.map((_, i) => added(...all.map((own) => own[i]!)));
-const inverse = (a: Matrix) => each(transposed(cofactors(a)), ONE.div(determinant(a)));
 
 export interface Setting {
   readonly fluid: Fluid;
@@ -62,7 +62,11 @@ export class Frame {
   readonly weight: Node;
 
   constructor({ finite, fluid }: Pick<Setting, "finite" | "fluid">, readonly gradient: Matrix) {
-    this.F = !finite ? IDENTITY : fluid.fixedFrame ? inverse(plusIdentity(each(gradient, -1))) : plusIdentity(gradient);
+    this.F = !finite
+      ? IDENTITY
+      : fluid.fixedFrame
+      ? inverse(plusIdentity(multiple(gradient, -1)))
+      : plusIdentity(gradient);
     this.J = determinant(this.F);
     this.map = fluid.fixedFrame ? IDENTITY : this.F;
     [this.unmap, this.weight] = [inverse(this.map), determinant(this.map)];
@@ -128,14 +132,17 @@ export function flowAt(e: Emitter, setting: Setting, frame: Frame, rates: Measur
   const state = poreState(e, setting, frame, rates.p[0]!);
   const density = pores!.fluidDensity.mul(state.compression);
   const mobility = pores!.mobility.mul(
-    setting.finite ? node("pow", state.porosity.div(pores!.porosity), pores!.exponent) : 1,
+    setting.finite
+      ? node("pow", state.porosity.div(pores!.porosity), pores!.exponent)
+        .mul(node("pow", ONE.sub(pores!.porosity).div(ONE.sub(state.porosity)), pores!.solidExponent))
+      : 1,
   );
-  const conductance = each(
-    fluid.materialDarcy ? each(times(F, transposed(F)), ONE.div(state.compression.mul(J))) : IDENTITY,
+  const conductance = multiple(
+    fluid.materialDarcy ? multiple(times(F, transposed(F)), ONE.div(state.compression.mul(J))) : IDENTITY,
     mobility,
   );
   const drive = added(scaled(padded(gravity), density), scaled(applied(transposed(unmap), padded(rates.gradP)), -1));
-  const toFlux = each(map, ONE.div(state.compression.mul(weight)));
+  const toFlux = multiple(map, ONE.div(state.compression.mul(weight)));
   const w = fluid.fields === "u_p" ? applied(conductance, drive) : applied(toFlux, padded(rates.w));
   const drag = fluid.fields === "u_p"
     ? drive
@@ -162,7 +169,7 @@ export function viscousOf(
   const [ofMass, ofStiffness] = fluid.inertia ? damping : [ZERO, ZERO];
   const rate = symmetricPart(times(gradientOf(rates.gradU), frame.unmap));
   return [
-    each(joined(each(rate, shear.mul(2)), each(IDENTITY, lame.mul(trace(rate)))), ofStiffness),
+    multiple(joined(multiple(rate, shear.mul(2)), multiple(IDENTITY, lame.mul(trace(rate)))), ofStiffness),
     scaled(padded(rates.u), ofMass.mul(density).div(frame.J)),
   ];
 }
@@ -187,7 +194,7 @@ export function termsAt(
   ];
   const [parts, inertia] = [(a: Matrix) => gradientParts(a, dimension), +fluid.inertia];
   const skeleton = joined(
-    fluid.fixedFrame ? each(times(effective, transposed(F)), ONE.div(J)) : effective,
+    fluid.fixedFrame ? multiple(times(effective, transposed(F)), ONE.div(J)) : effective,
     frame.pulled(viscous),
   );
   const whole = flow?.whole ?? setting.density.div(J);
@@ -205,10 +212,10 @@ export function termsAt(
       scaled(carried, pores!.tortuosity.div(porosity)),
     )
     : padded([]);
-  const [stresses, pushes, fluidStresses] = [[skeleton, frame.pulled(each(IDENTITY, flow.tension))], [
+  const [stresses, pushes, fluidStresses] = [[skeleton, frame.pulled(multiple(IDENTITY, flow.tension))], [
     flow.drag,
     scaled(gravity, density.neg()),
-  ], [each(IDENTITY, continuous ? 0 : p.neg())]];
+  ], [multiple(IDENTITY, continuous ? 0 : p.neg())]];
   const turning = finite && !fluid.fixedFrame && fluid.inertia;
   // q holds the momenta times the volume, whose own rate is no force.
   if (turning) forces.push(scaled(added(momentum, carried), spreading.neg()));
@@ -218,10 +225,11 @@ export function termsAt(
   }
   if (fluid.convection || fluid.viscous) {
     const bent = transposed(range(3).map((j) => bending[j] ? applied(bending[j], padded(rates.w)) : padded([])));
-    const shearing = times(joined(velocities, times(each(flow.toFlux, ONE.div(porosity)), fluxes), bent), unmap);
+    const shearing = times(joined(velocities, times(multiple(flow.toFlux, ONE.div(porosity)), fluxes), bent), unmap);
     const swept = scaled(applied(shearing, w), density.mul(+fluid.convection));
     forces.push(swept), pushes.push(scaled(swept, ONE.div(porosity)));
-    stresses.push(each(shearing, pores!.viscosity)), fluidStresses.push(each(shearing, pores!.viscosity.div(porosity)));
+    stresses.push(multiple(shearing, pores!.viscosity)),
+      fluidStresses.push(multiple(shearing, pores!.viscosity.div(porosity)));
   }
   // With inertia, a discontinuous pressure constrains the velocities themselves.
   const isRate = !continuous && fluid.inertia;

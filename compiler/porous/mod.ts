@@ -60,6 +60,7 @@ export function porousPlan(build: Build, reads: readonly string[], kept: number)
     pair: unknowns.pair.name,
     discontinuous: unknowns.pair.pressure !== "corners",
     plastic: zones.some(({ law }) => law!.plastic),
+    isDear: zones.some(({ law }) => law!.cell),
     constrained: inertia && unknowns.pair.pressure !== "corners" &&
       !zones.some(({ pores }) => pores && isCompressible(pores)),
   };

@@ -15,6 +15,7 @@ export interface Pores {
   readonly fluidGive: Term;
   readonly mobility: Term;
   readonly exponent: Term;
+  readonly solidExponent: Term;
   readonly tortuosity: Term;
   readonly viscosity: Term;
 }
@@ -66,6 +67,7 @@ export function poresOf(
   const uses = {
     viscosity: isViscous,
     permeability_exponent: finite,
+    solid_exponent: finite,
     tortuosity: fluid.inertia && fluid.fields !== "u_p",
   };
   for (const [name, isUsed] of Object.entries(uses)) {
@@ -91,6 +93,7 @@ export function poresOf(
     fluidGive: give("fluid_bulk"),
     mobility: apply("div", term(way!)!, divisor),
     exponent: term("permeability_exponent") ?? ZERO,
+    solidExponent: term("solid_exponent") ?? ZERO,
     tortuosity: term("tortuosity") ?? ONE,
     viscosity: fluid.viscous ? term("viscosity")! : ZERO,
   };

@@ -1,6 +1,8 @@
 import * as d from "../units/dimension.ts";
 import { listOf } from "../wording.ts";
-import { type Entry, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+import { type Entry, namesOf, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+import { FLOW_LAWS } from "./flows.ts";
+import { GRAINS, GRAINS_NEED } from "./grains.ts";
 import { POROUS } from "./porous.ts";
 import { NONLINEAR_LAWS, type NonlinearLaw } from "./nonlinear.ts";
 
@@ -13,6 +15,7 @@ export interface LawEntry extends Entry {
   readonly needs: string;
   /** Undefined for a linear law. */
   readonly family?: NonlinearLaw["family"];
+  readonly methods?: NonlinearLaw["methods"];
 }
 
 export const DEFAULT_LAW = "elastic";
@@ -71,12 +74,13 @@ const ELASTIC: LawEntry = {
 };
 
 function ofSolids({ requires, withoutModuli, properties, ...law }: NonlinearLaw): LawEntry {
+  const mass = requires.includes("grain_density") ? [] : ["density"];
   return {
     ...law,
     physics: "solid",
     properties: withoutModuli ? properties : [...ELASTIC.properties, ...properties],
-    complete: (withoutModuli ? [["density"]] : ELASTIC.complete).map((set) => [...set, ...requires]),
-    needs: listOf(["density", ...requires], "and") + (withoutModuli ? "" : ", with a pair of moduli as in `elastic`"),
+    complete: (withoutModuli ? [mass] : ELASTIC.complete).map((set) => [...set, ...requires]),
+    needs: listOf([...mass, ...requires], "and") + (withoutModuli ? "" : ", with a pair of moduli as in `elastic`"),
   };
 }
 
@@ -123,14 +127,30 @@ export const LAWS: readonly LawEntry[] = [
     complete: [["density", "specific_heat", "conductivity"]],
     needs: "`density`, `specific_heat` and `conductivity`",
   },
+  ...FLOW_LAWS.map((law) => ({
+    ...law,
+    physics: "shallow_flow",
+    complete: [],
+    needs: law.name === "fluid" ? "nothing" : "`density`, or `grain_density` and `porosity`",
+  })),
+  {
+    ...GRAINS,
+    physics: "pore_flow",
+    help: "A packing of spheres, as `method dem` would start from on the mesh's box.",
+    properties: [...GRAINS.properties, ...POROUS.filter(({ name }) => name === "grain_density")],
+    complete: [],
+    needs: `\`count\`; and with \`packing_pressure\`, ${listOf(GRAINS_NEED, "and")}`,
+  },
 ];
 
 /** Every property that a material or a region may give under a law. */
 export function propertiesOf(law: LawEntry): Property[] {
-  const common = ANY_MATERIAL.filter(({ name }) => name !== "damping" || law.physics !== "heat");
+  const lacking = { heat: ["damping"], shallow_flow: ["damping", "rho_b0"], pore_flow: namesOf(ANY_MATERIAL) };
+  const common = ANY_MATERIAL.filter(({ name }) => !lacking[law.physics as "heat"]?.includes(name));
   return [...new Set([...common, ...law.properties, ...law.physics === "solid" ? POROUS : []])];
 }
 
+/** The first is the default. */
 export function lawsOf(physics: string | undefined): LawEntry[] {
   return LAWS.filter((law) => law.physics === (physics === "specimen" ? "solid" : physics));
 }

@@ -1,6 +1,7 @@
 /** The laws of solids past linear elasticity, and the words that only nonlinear models need. */
 import * as d from "../units/dimension.ts";
 import { type Entry, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+import { GRAINS, GRAINS_NEED } from "./grains.ts";
 
 export interface NonlinearLaw extends Entry {
   /** A hyperelastic law has no meaning at small strain; a plastic one remembers its past. */
@@ -9,6 +10,8 @@ export interface NonlinearLaw extends Entry {
   readonly requires: readonly string[];
   /** Its own properties say how stiff it is. */
   readonly withoutModuli?: boolean;
+  /** The methods that can take it, if not all can. A specimen counts as `fem`. */
+  readonly methods?: readonly string[];
 }
 
 /** What the energy of `hyperelastic` may depend on. */
@@ -39,6 +42,8 @@ const FLOW: readonly Property[] = [
   { ...graded("hardening", ["H"], d.PRESSURE, {}, "The gain in strength per `equivalent_plastic_strain`. Below 0 it softens, down to no strength."), default: 0 },
   graded("hardening_strain", ["ε0"], d.NUMBER, POSITIVE, "With `hardening_exponent`, in place of `hardening`: the strength grows as (1 + ε̄/ε₀)^(1/N)."),
   graded("hardening_exponent", ["N"], d.NUMBER, POSITIVE, "N of that power law."),
+  graded("softening", [], d.NUMBER, { above: 0, to: 1 }, "With `softening_strain` ε₀, in place of `hardening`: the strength loses this share times 1 − exp(−ε̄/ε₀)."),
+  graded("softening_strain", [], d.NUMBER, POSITIVE, "That ε₀."),
   graded("viscous_time", [], d.TIME, NOT_NEGATIVE, "Perzyna's μ: flow at the rate γ̇ raises the strength by the share (μγ̇)^e. γ̇ is the norm of the deviatoric plastic strain rate."),
   { ...graded("viscous_exponent", [], d.NUMBER, { above: 0, to: 1 }, "Perzyna's e."), default: 1 },
 ];
@@ -49,6 +54,31 @@ const FRICTIONAL: readonly Property[] = [
   { ...graded("friction", ["φ", "phi"], d.NUMBER, ANGLE, "The angle of friction."), angle: true },
   { ...graded("dilation", ["ψ", "psi"], d.NUMBER, { above: -Math.PI / 2, below: Math.PI / 2 }, "The angle of dilation, at most `friction`, at which the flow is associated."), angle: true, default: 0 },
   ...FLOW,
+];
+
+const YOUNG = graded("young", ["E"], d.PRESSURE, POSITIVE, "");
+/** Those that keep a state of any size. */
+const WITH_RECORDS = ["fem", "mpm", "gmm", "otm", "sph"];
+const PER_PRESSURE = d.power(d.PRESSURE, -1);
+
+// deno-fmt-ignore
+const HYPOPLASTIC: readonly Property[] = [
+  { ...YOUNG, help: "E at the start of a triaxial test from `confinement`." },
+  graded("confinement", ["σ3", "sigma_3"], d.PRESSURE, POSITIVE, "The cell pressure of that test. The stiffness goes with the pressure."),
+  { ...FRICTIONAL[1]!, range: { above: 0, below: Math.PI / 2 } },
+  { ...FRICTIONAL[2]!, help: "At failure in that test, the volume grows by tan ψ times the shortening." },
+  graded("initial_pressure", [], d.PRESSURE, NOT_NEGATIVE, "That of the unstrained soil; `confinement` by default."),
+  graded("void_ratio", ["e0"], d.NUMBER, POSITIVE, "At the start. With it, f_d = 1 + (a − 1)(e_c − e)/(e_c − e_min), and the next seven are needed."),
+  graded("least_void_ratio", ["e_min"], d.NUMBER, NOT_NEGATIVE, "e_min."),
+  graded("critical_void_limit", ["p1"], d.NUMBER, POSITIVE, "In e_c = p₁ + p₂ exp(p₃ ∣tr T∣)."),
+  graded("critical_void_span", ["p2"], d.NUMBER, NOT_NEGATIVE, "p₂."),
+  graded("critical_void_rate", ["p3"], PER_PRESSURE, { to: 0 }, "p₃."),
+  graded("dense_factor_limit", ["q1"], d.NUMBER, POSITIVE, "In a = q₁ + q₂ exp(q₃ ∣tr T∣)."),
+  graded("dense_factor_span", ["q2"], d.NUMBER, {}, "q₂."),
+  graded("dense_factor_rate", ["q3"], PER_PRESSURE, { to: 0 }, "q₃."),
+  graded("viscous_scale", ["A"], d.TIME, { to: 0 }, "With it, a viscous stress grows by η (T dD + dD T), where η = A √(m₁ + m₂ ‖D‖²)."),
+  graded("viscous_base", ["m1"], d.NUMBER, NOT_NEGATIVE, "m₁."),
+  graded("viscous_growth", ["m2"], d.power(d.TIME, 2), NOT_NEGATIVE, "m₂."),
 ];
 
 // deno-fmt-ignore
@@ -72,8 +102,9 @@ export const NONLINEAR_LAWS: readonly NonlinearLaw[] = [
     help: "A frictional cone, with its apex.",
     properties: [
       ...FRICTIONAL,
-      { name: "fit", choices: ["plane_strain", "outer"], default: "plane_strain",
-        help: "The cone has the strength of `mohr_coulomb` in associated plane strain, or in triaxial compression." },
+      { name: "fit", choices: ["plane_strain", "outer", "isochoric"], default: "plane_strain",
+        help: "The cone has the strength of `mohr_coulomb` in associated plane strain, in triaxial compression, or in plane strain with no dilation." },
+      graded("dilation_strain", [], d.NUMBER, POSITIVE, "With it, the angle of dilation falls by the factor e with each such gain in ε̄."),
     ] },
   { name: "mohr_coulomb", family: "plastic", requires: ["cohesion", "friction"],
     help: "It yields at σ₁ − σ₃ + (σ₁ + σ₃) sin φ = 2c cos φ, with sharp edges and apex. Without friction it is Tresca's law.",
@@ -94,6 +125,31 @@ export const NONLINEAR_LAWS: readonly NonlinearLaw[] = [
       graded("compaction_hardening", ["ξ", "xi"], d.NUMBER, POSITIVE, "ξ."),
       graded("collapse_rate", ["α"], d.NUMBER, POSITIVE, "It makes a weak layer: any plastic change of volume takes α times itself from η. Once η is 0, β is too, and it hardens as usual."),
     ] },
+  { name: "mu_i", family: "plastic", requires: ["static_friction", "limit_friction", "inertial_number", "grain_size"],
+    help: "Dense granular flow: τ/p = μ_s + (μ_p − μ_s)/(1 + I₀/I), with I = γ̇ d √(ρ/p). Below μ_s it is elastic, and once it has expanded it bears nothing.",
+    properties: [
+      graded("static_friction", ["μ_s", "mu_s"], d.NUMBER, POSITIVE, "μ_s."),
+      graded("limit_friction", ["μ_p", "mu_p"], d.NUMBER, POSITIVE, "μ_p."),
+      graded("inertial_number", ["I0"], d.NUMBER, POSITIVE, "I₀."),
+      graded("grain_size", ["d"], d.LENGTH, POSITIVE, "d. The ρ beside it is `grain_density` if that is given, and else `density`."),
+    ] },
+  { name: "hypoplastic", family: "plastic", requires: ["young", "confinement", "friction"], withoutModuli: true, methods: WITH_RECORDS,
+    help: "Sand with no yield surface: T̊ = C₁ tr T D + C₂ tr(TD) T/tr T + f_d (C₃T² + C₄T*²)‖D‖/tr T. The four C follow from E, φ and ψ.",
+    properties: HYPOPLASTIC },
+  { name: "cohesive_band", family: "plastic", requires: ["tensile_strength", "fracture_energy"], methods: WITH_RECORDS,
+    help: "Elastic, until a thin band opens across the greatest tension. The band keeps its direction, and its traction falls in a straight line with its opening. It is for small strain.",
+    properties: [
+      graded("tensile_strength", ["f_t"], d.PRESSURE, POSITIVE, "At which the band forms."),
+      graded("fracture_energy", ["G_f"], d.STIFFNESS, POSITIVE, "The work to open it fully, per area."),
+      graded("band_spacing", [], d.LENGTH, POSITIVE, "A point's volume over the area of its band. Under `sph` it is the spacing of the particles by default."),
+    ] },
+  { ...GRAINS, family: "plastic", requires: GRAINS_NEED, withoutModuli: true, methods: ["fem", "dem"] },
+  { name: "fluid", family: "plastic", requires: ["bulk"], withoutModuli: true, methods: ["sph"],
+    help: "Water, with p = K (ρ/ρ₀ − 1) and no tension. It may have a `viscosity`.",
+    properties: [graded("bulk", ["K"], d.PRESSURE, POSITIVE, "K. One that makes sound ten times as fast as the flow is enough, and allows a longer step.")] },
+  { name: "rigid", family: "plastic", requires: ["young", "friction"], withoutModuli: true, methods: ["sph"],
+    help: "Each connected piece of it is a convex block, which moves as a whole.",
+    properties: [{ ...YOUNG, help: "It sets the stiffness of the block's contacts, and so the step." }, { ...FRICTIONAL[1]!, help: "Against soil and other blocks." }] },
 ];
 
 // deno-fmt-ignore
@@ -119,7 +175,7 @@ export const NEWTON: Entry = {
   name: "newton",
   help: "How a nonlinear model is balanced: by exact tangents, with a line search. A step that fails is taken in halves.",
   properties: [
-    { name: "tolerance", dimension: d.NUMBER, range: { from: 1e-14, to: 1e-2 }, default: 1e-10, help: "The unbalanced force, as a share of the forces that act." },
+    { name: "tolerance", dimension: d.NUMBER, range: { from: 1e-14, to: 1e-2 }, default: 1e-10, help: "The unbalanced force, as a share of the forces that act. With `grains` it is 1e-3 by default." },
     { name: "iterations", dimension: d.NUMBER, range: { from: 1, to: 1000 }, whole: true, default: 30, help: "The most for one balance." },
     { name: "tangent", choices: ["exact", "initial", "picard"], default: "exact",
       help: "`initial` keeps the elastic stiffness. `picard`, for saturated soil, lags the skeleton's change of volume. Both converge only linearly." },

@@ -63,7 +63,7 @@ const STIFFNESS: Property = {
 // deno-fmt-ignore
 export const MEETINGS: readonly Entry[] = [{
   name: "contact",
-  help: "For explicit particles. `on` one flat side, its plane is rigid ground. Under `otm`, `on` two sides, the nodes of the first cannot pass the second.",
+  help: "For explicit particles and for grains. `on` one flat side, its plane is rigid ground. Under `otm`, `on` two sides, the nodes of the first cannot pass the second.",
   properties: [{ name: "friction_coefficient", symbols: ["μ", "mu"], dimension: d.NUMBER, range: NOT_NEGATIVE, default: 0, help: "Coulomb's." }],
 }, {
   name: "penalty",

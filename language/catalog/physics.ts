@@ -1,9 +1,12 @@
 import * as d from "../units/dimension.ts";
 import { type Entry, named, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+import { LBM, PORE_FLOW, SHALLOW_FLOW } from "./flows.ts";
+import { DEM } from "./grains.ts";
 import { MESHLESS } from "./meshless.ts";
 import { SPRING, YIELDING } from "./nonlinear.ts";
 import { PARTICLE_METHODS } from "./particles.ts";
 import { PORE_FLUID } from "./porous.ts";
+import { SPH } from "./smoothed.ts";
 
 export interface PhysicsEntry extends Entry {
   /** The kinds of load that it takes. */
@@ -76,7 +79,22 @@ export const PHYSICS: readonly PhysicsEntry[] = [
     loads: ["stress", "pressure"],
     unknowns: ["strain"],
   },
+  {
+    name: "fault",
+    help: "A specimen that is a thin layer between two rocks, with F = I + u ⊗ N/h. Its unknown `u` is their jump: x is down the dip, y along the strike, and z the opening. `load stress` is that of the rock, with z up.",
+    properties: [
+      { name: "thickness", symbols: ["h"], dimension: d.LENGTH, range: POSITIVE, required: true, help: "Of the layer." },
+      { name: "dip", dimension: d.NUMBER, angle: true, range: { from: 0, to: Math.PI / 2 }, default: 0, help: "It descends towards +x at this angle." },
+      { name: "stiffness", dimension: d.over(d.PRESSURE, d.LENGTH), range: NOT_NEGATIVE, default: 0, help: "The shear traction that the rock sheds for each length of slip." },
+      KINEMATICS,
+      { name: "material", shape: "name", help: "Which one, if there are several." },
+    ],
+    loads: ["stress", "pressure", "traction", "pressure_change"],
+    unknowns: ["u"],
+  },
   { ...PORE_FLUID, loads: ["flux", "source", "fluid_force"], unknowns: ["p", "w"] },
+  { ...SHALLOW_FLOW, loads: ["gravity"], unknowns: ["velocity", "depth", "p"] },
+  { ...PORE_FLOW, loads: [], unknowns: ["flow"] },
 ];
 
 /** A word that belongs to `physics heat`, or else to the others. */
@@ -106,7 +124,7 @@ export const LOADS: readonly LoadEntry[] = [
   { name: "stress", dimension: d.PRESSURE, places: ["everywhere"], help: "On a specimen, by component: `load stress.zz = -1 MPa`." },
   { name: "force", dimension: d.FORCE, places: ["at", "on", "in"], help: "At a point, or a total spread evenly over a place." },
   { name: "source", dimension: d.BODY_FORCE, places: ["everywhere", "in"], help: "Force per volume." },
-  { name: "gravity", dimension: d.ACCELERATION, places: ["everywhere", "in"], help: "Force per mass." },
+  { name: "gravity", dimension: d.ACCELERATION, places: ["everywhere", "in"], help: "Force per mass. For a `shallow_flow` it is one number, 9.81 m/s² by default." },
   { name: "ground", dimension: d.ACCELERATION, places: ["everywhere"], uniform: true,
     help: "The acceleration of the supports. `u`, `velocity` and `acceleration` are then relative to them." },
   { name: "pressure_change", dimension: d.PRESSURE, places: ["everywhere", "in"], scalar: true,
@@ -136,8 +154,8 @@ export interface FieldEntry extends Sided {
   readonly pointwise?: boolean;
   /** The field of a scalar wave that it is computed as. */
   readonly like?: "u" | "velocity" | "stress";
-  /** It exists only in solids, at finite strain, with springs, with a pore fluid, or where its flux is an unknown. */
-  readonly only?: "solid" | "finite" | "springs" | "fluid" | "flux";
+  /** It exists only in solids, at finite strain, with springs, with a pore fluid, where its flux is an unknown, or as `OWN_FIELDS` says. */
+  readonly only?: "solid" | "finite" | "springs" | "fluid" | "flux" | "listed";
 }
 
 // deno-fmt-ignore
@@ -170,6 +188,20 @@ export const FIELDS: readonly FieldEntry[] = [
   { name: "reaction", dimension: d.FORCE, components: "motion", help: "The force of the supports on the body, summed over a place." },
   { name: "energy", dimension: d.ENERGY, components: ["kinetic", "strain", "input", "damped", "numerical"],
     help: "The whole body's ledger: input = kinetic + strain + damped + numerical. Plastic work counts as damped." },
+  { name: "spin", only: "listed", dimension: d.FREQUENCY, components: "motion", pointwise: true, help: "The angular velocity of a grain, in rad/s." },
+  { name: "radius", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "Of a grain." },
+  { name: "contacts", only: "listed", dimension: d.NUMBER, components: [""], pointwise: true, help: "How many other grains one touches." },
+  { name: "fabric", only: "listed", dimension: d.NUMBER, components: "gradient", help: "The mean of n ⊗ n over the contacts between grains; I/3 if they favour no direction." },
+  { name: "depth", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "Of a shallow flow, with both its phases." },
+  { name: "bed", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "The height of the terrain; 0 where a file has none." },
+  { name: "bed_stress", only: "listed", dimension: d.PRESSURE, components: [""], pointwise: true, help: "The shear with which the bed resists a shallow flow at its present speed." },
+  { name: "volume", only: "listed", dimension: d.VOLUME, components: [""], help: "Of all the shallow flow that is on the mesh. A line is 1 m wide." },
+  { name: "permeability", only: "listed", dimension: d.AREA, components: "motion", help: "The intrinsic one of a `pore_flow`, along each axis. Only the axes that a probe names are solved." },
+  { name: "total_porosity", only: "listed", dimension: d.NUMBER, components: [""], help: "The share of the voxels that are pores." },
+  { name: "connected_porosity", only: "listed", dimension: d.NUMBER, components: "motion", help: "The share of those that lie on a way through, along each axis." },
+  { name: "tortuosity", only: "listed", dimension: d.NUMBER, components: "motion", help: "The shortest way through the pores from side to side, over the straight one." },
+  { name: "flow", only: "listed", dimension: d.AREA, components: "motion", pointwise: true,
+    help: "The velocity in the pores times the viscosity, over the pressure gradient along the first axis that is solved." },
   { name: "temperature", thermal: true, like: "u", dimension: d.TEMPERATURE, components: "motion", pointwise: true,
     help: "In kelvin, unless a probe says `as degC`." },
   { name: "temperature_rate", thermal: true, like: "velocity", dimension: d.HEATING_RATE, components: "motion", pointwise: true,
@@ -179,6 +211,25 @@ export const FIELDS: readonly FieldEntry[] = [
   { name: "reaction", thermal: true, dimension: d.POWER, components: "motion",
     help: "The heat that flows in where the temperature is held, summed over a place. It needs a material with no relaxation time." },
 ];
+
+/** These have no other fields. */
+export const OWN_FIELDS: Readonly<Record<string, readonly string[]>> = {
+  dem: [
+    ...MOTION,
+    "acceleration",
+    "spin",
+    "radius",
+    "contacts",
+    "stress",
+    "strain",
+    "porosity",
+    "fabric",
+    "reaction",
+    "energy",
+  ],
+  shallow_flow: ["depth", "velocity", "fluid_velocity", "porosity", "p", "bed", "bed_stress", "volume"],
+  pore_flow: ["permeability", "total_porosity", "connected_porosity", "tortuosity", "flow", "porosity"],
+};
 
 export function fieldsIn(physics: string): FieldEntry[] {
   return FIELDS.filter(({ thermal = false }) => thermal === (physics === "heat"));
@@ -192,7 +243,7 @@ export function computedAs(field: string): string {
 // deno-fmt-ignore
 export const ABSORB: Entry = {
   name: "absorb",
-  help: "Dashpots of impedance ρc on a side. With an incoming wave it is a compliant base, and `u` is the total motion.",
+  help: "Dashpots of impedance ρc on a side. With an incoming wave it is a compliant base, and `u` is the total motion. A `shallow_flow` pours out over such a side.",
   citation: "Lysmer and Kuhlemeyer (1969); Joyner and Chen (1975)",
   properties: [
     { name: "incident", shape: "vector", varies: "space and time",
@@ -214,6 +265,9 @@ export const CONVECT: Entry = {
   ],
 };
 
+/** They have neither elements nor a grid of nodes to solve on. */
+export const POINT_METHODS: readonly Entry[] = [SPH, DEM, LBM];
+
 // deno-fmt-ignore
 export const METHODS: readonly Entry[] = [{
   name: "fem",
@@ -232,4 +286,4 @@ export const METHODS: readonly Entry[] = [{
     { name: "order", dimension: d.NUMBER, whole: true, range: { from: 2, to: 4 }, default: 2,
       help: "2 or 4. Order 4 needs even spacing, and one unknown at each node." },
   ],
-}, ...MESHLESS, ...PARTICLE_METHODS];
+}, ...MESHLESS, ...PARTICLE_METHODS, ...POINT_METHODS];

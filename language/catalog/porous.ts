@@ -34,6 +34,7 @@ export const POROUS: readonly Property[] = [
   ...PERMEABILITIES,
   graded("viscosity", [], VISCOSITY, "Of the fluid."),
   graded("permeability_exponent", [], d.NUMBER, "At finite strain the flux goes with (n/n₀) to this power.", { range: NOT_NEGATIVE, default: 0 }),
+  graded("solid_exponent", [], d.NUMBER, "And with (1 − n₀)/(1 − n) to this one. 3 and 2 are the law of Kozeny and Carman.", { range: NOT_NEGATIVE, default: 0 }),
   graded("tortuosity", [], d.NUMBER, "It multiplies the fluid's inertia in its motion through the pores.", { range: { from: 1 }, default: 1 }),
 ];
 

@@ -44,7 +44,7 @@ export interface IntegratorEntry extends Entry {
   readonly linear?: boolean;
   /** It steps saturated soil, linear or not. */
   readonly porous?: boolean;
-  /** It steps only material points. */
+  /** It steps only particles. */
   readonly particles?: boolean;
 }
 
@@ -110,6 +110,8 @@ export const INTEGRATORS: readonly IntegratorEntry[] = [
   { name: "predictor_corrector", particles: true, explicit: true,
     help: "Newmark's explicit scheme for particles. Under `otm` it is central differences. Under `mpm` it is of first order, and damps by the ratio (1 − γ) ωΔt/2.",
     properties: [plain("gamma", ["γ"], { from: 0.5, to: 1 }, 0.5, "The weight of the new acceleration in `velocity`."), COURANT] },
+  { name: "leapfrog", particles: true, explicit: true, help: "Central differences for `sph` and `dem`. A step that is too long for the motion is taken in equal parts.",
+    properties: [{ ...COURANT, help: "The share of the stable step that is taken: by default 0.5, which for a solid under `sph` is 0.2 h/c." }] },
   { name: "forward_euler", particles: true, explicit: true, help: "The usual step of `mpm`.",
     properties: [
       plain("flip", ["α"], { from: 0, to: 1 }, 1, "A particle keeps this share of what its velocity differs from the grid's. 0 is PIC, which damps in every step."),

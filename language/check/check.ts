@@ -10,6 +10,7 @@ import { newtonOf } from "./choices.ts";
 import { checkInitial } from "./conditions.ts";
 import { define, gather, override, parametersOf } from "./definitions.ts";
 import { checkExpectation } from "./expectations.ts";
+import { checkFlows } from "./flows.ts";
 import { checkRegions, inUse, Materials } from "./materials.ts";
 import type { Memory } from "./memory.ts";
 import { checkMeshes } from "./mesh.ts";
@@ -19,6 +20,7 @@ import { checkNonlinear, nonlinearity } from "./nonlinear.ts";
 import { checkMeetings, checkParticles, PARTICLE_INTEGRATORS } from "./particles.ts";
 import { checkMethod, checkPhysics, fieldsOf } from "./physics.ts";
 import { checkBoundaries } from "./places.ts";
+import { checkLaws, checkPoints, isDiscrete } from "./points.ts";
 import { checkPorous, isFluid, saturate } from "./porous.ts";
 import { checkSave, declareProbes } from "./probes.ts";
 import { kindNamed, wordOf } from "./properties.ts";
@@ -36,7 +38,7 @@ export interface CheckOptions {
 /** The statements that a physics with no mesh cannot take. */
 function barredIn(physics: string | undefined): string[] {
   const ofMesh = ["mesh", "method", "region", "boundary", "periodic"];
-  return physics === "lumped" ? [...ofMesh, "material"] : physics === "specimen" ? ofMesh : [];
+  return physics === "lumped" ? [...ofMesh, "material"] : physics === "specimen" || physics === "fault" ? ofMesh : [];
 }
 
 function checkBody(
@@ -83,9 +85,15 @@ function checkBody(
     meshes = stated ? checkMeshes(cx, statements.all("mesh")) : [];
   }
   const dry = entry && checkPhysics(cx, statement!, entry);
-  const physics = dry && saturate(cx, statements, dry);
+  const wet = dry && saturate(cx, statements, dry);
+  const physics = wet?.kind === "solid" && isDiscrete(cx, statements) ? { ...wet, discrete: true } : wet;
   cx.fields = physics ? fieldsOf(cx, physics) : "unknown";
-  return { kind: entry?.name, physics, mesh: meshes[0], otherMeshes: meshes.slice(1) };
+  return {
+    kind: entry?.name === "fault" ? "specimen" : entry?.name,
+    physics,
+    mesh: meshes[0],
+    otherMeshes: meshes.slice(1),
+  };
 }
 
 function titleOf(cx: Names, statements: Statements): string | undefined {
@@ -121,12 +129,12 @@ function warnOfIdle(model: Model, report: Report, options: CheckOptions): void {
       "unused",
       span,
       `\`rho_b0\` has no effect under \`${timed[0]!.integrator.kind}\``,
-      model.physics?.fluid || model.method.meshless || model.method.particles
+      model.physics?.fluid || model.method.meshless || model.method.particles || model.method.points
         ? "remove it"
         : `remove it, or use \`integrator ${DEFAULT_INTEGRATOR}\``,
     );
   }
-  if (timed.length === 0) {
+  if (timed.length === 0 && !model.physics?.pores) {
     for (const { span } of model.initials) {
       report.warn("unused", span, "only a run in time starts from initial values", "remove this");
     }
@@ -177,6 +185,7 @@ export function inspect(
     physics?.plane,
     physics?.components,
     physics?.finite,
+    physics?.discrete,
     physics?.fluid?.fields,
     physics?.lumped?.springs.length,
   ].join(";");
@@ -206,8 +215,11 @@ export function inspect(
     : materials.names;
   const soleMaterial = inside.length === 1 ? materials.get(inside[0]!) : undefined;
   const { used, given } = inUse(soleMaterial, regions);
-  const nonlinear = method.particles ? `\`method ${method.particles.kind}\`` : nonlinearity(physics, used);
-  const usual = method.particles
+  const moving = method.particles ?? method.points;
+  const nonlinear = moving ? `\`method ${moving.kind}\`` : nonlinearity(physics, used);
+  const usual = method.points
+    ? "leapfrog"
+    : method.particles
     ? PARTICLE_INTEGRATORS[method.particles.kind][0]!
     : physics?.fluid || method.meshless
     ? "bathe"
@@ -233,7 +245,7 @@ export function inspect(
     meetings: checkMeetings(cx, statements),
     method,
     nonlinear,
-    newton: newtonOf(cx, statements.one("newton"), start),
+    newton: newtonOf(cx, statements.one("newton"), start, used.some(({ law }) => law === "grains")),
     soleMaterial,
     materialsKnown,
     regions,
@@ -258,6 +270,9 @@ export function inspect(
   checkPorous(report, model, statements);
   checkMeshless(report, model, given);
   checkParticles(report, model, statements, given);
+  checkPoints(report, model, statements, given);
+  checkFlows(report, model, used);
+  checkLaws(report, model, used);
   if (otherMeshes.length > 0 && (method.differences || method.meshless)) {
     report.error("unsupported", otherMeshes[0]!.span, "this method takes one body", "use `method fem`, or one mesh");
   }

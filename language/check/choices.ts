@@ -72,9 +72,17 @@ function checkCounts(
   }
 }
 
-export function newtonOf(cx: Context, statement: Statement | undefined, start: Span): Choice {
-  if (!statement) return byDefault([NEWTON], NEWTON.name, start);
-  return chosen(NEWTON, readProperties(cx, statement, NEWTON.properties, "`newton`"), headOf(statement.span));
+/** A cell of grains answers a strain only as closely as it has come to rest. */
+const ROUGH_TOLERANCE = 1e-3;
+
+export function newtonOf(cx: Context, statement: Statement | undefined, start: Span, isRough: boolean): Choice {
+  const given = statement
+    ? readProperties(cx, statement, NEWTON.properties, "`newton`")
+    : new Settings(NEWTON.properties, start);
+  const own = chosen(NEWTON, given, statement ? headOf(statement.span) : start);
+  return isRough && !given.has("tolerance")
+    ? { ...own, settings: { ...own.settings, tolerance: ROUGH_TOLERANCE } }
+    : own;
 }
 
 export function choiceOf(

@@ -10,6 +10,7 @@ import { listOf, suggest } from "../wording.ts";
 import type { Context } from "./context.ts";
 import type { Materials } from "./materials.ts";
 import { extentOf, onOutline, placeOf } from "./places.ts";
+import { entryOf, TENSOR } from "./physics.ts";
 import { kindNamed, readProperties, spansOf } from "./properties.ts";
 import { allOf, type Dependence, quantities, quantity } from "./require.ts";
 import { leaves } from "./value.ts";
@@ -29,7 +30,7 @@ function targetOf(
     const message = named(FIELDS, field) ? `\`${field}\` cannot be given here` : `there is no field \`${field}\``;
     return cx.report.error("unknown-name", base.span, message, suggest(field, fields));
   }
-  const labels = field === "p"
+  const labels = field === "p" || field === "depth"
     ? [""]
     : physics.components.map((label) => label === "" && physics.dimension === 1 ? "x" : label);
   if (node.kind === "member") {
@@ -97,8 +98,14 @@ function ofFluid({ fluid }: Physics): string[] {
   return !fluid ? [] : fluid.fields === "u_p" ? ["p"] : ["p", "w"];
 }
 
+function refuseInPores({ report }: Context, { word, span }: Statement): undefined {
+  const cure = "remove it: sides are walls unless they are `periodic`, and the flow is driven along each axis in turn";
+  return report.error("unsupported", headOf(span), `\`physics pore_flow\` takes no \`${word.name}\``, cure);
+}
+
 export function checkSupport(cx: Context, physics: Physics, statement: Statement): Support | undefined {
-  const fields = [named(PHYSICS, physics.kind)!.unknowns[0]!, ...ofFluid(physics)];
+  if (physics.pores) return refuseInPores(cx, statement);
+  const fields = [entryOf(physics).unknowns[0]!, ...physics.shallow ? ["u"] : ofFluid(physics)];
   const [name, values] = valuesOf(cx, physics, statement, fields, VARYING) ??
     [];
   const place = placeOf(cx, statement);
@@ -110,6 +117,7 @@ export function checkSupport(cx: Context, physics: Physics, statement: Statement
 }
 
 export function checkInitial(cx: Context, physics: Physics, statement: Statement): Initial | undefined {
+  if (physics.pores) return refuseInPores(cx, statement);
   if (physics.kind === "specimen") {
     return cx.report.error(
       "unsupported",
@@ -130,15 +138,34 @@ export function checkInitial(cx: Context, physics: Physics, statement: Statement
     };
 }
 
+/** The forces of a stress on the unknowns of a specimen: itself, or its traction in the axes of a fault. */
+function onSpecimen({ fault }: Physics, stress: readonly Term[]): readonly Term[] {
+  if (!fault) return stress;
+  const [sin, cos] = [Math.sin(fault.dip), Math.cos(fault.dip)];
+  const combination = (weights: readonly number[]) =>
+    stress.reduce((sum, part, i) => apply("add", sum, apply("mul", weights[i]!, part)), ZERO);
+  return [
+    [sin * cos, 0, -sin * cos, 0, 0, cos ** 2 - sin ** 2],
+    [0, 0, 0, sin, cos, 0],
+    [sin ** 2, 0, cos ** 2, 0, 0, 2 * sin * cos],
+  ].map(combination);
+}
+
 export function checkLoad(cx: Context, physics: Physics, statement: Statement): Load | undefined {
   const { heads: [head], value } = statement;
+  if (physics.pores) return refuseInPores(cx, statement);
   if (physics.kind === "specimen" && head && /^stress\b/.test(textOf(head.span))) {
     const [[, values] = [], place] = [
-      value && valuesOf(cx, physics, statement, ["stress"], ["time"]),
+      value && valuesOf(cx, { ...physics, components: TENSOR }, statement, ["stress"], ["time"]),
       placeOf(cx, statement),
     ];
     return values && place &&
-      { span: headOf(statement.span), kind: "force", place, values: values.map((term) => term as Term ?? ZERO) };
+      {
+        span: headOf(statement.span),
+        kind: "force",
+        place,
+        values: onSpecimen(physics, values.map((term) => term as Term ?? ZERO)),
+      };
   }
   const first = head && kindNamed(cx, head, loadsFor(physics.kind), "a kind of load");
   const given = value && cx.evaluate(value);
@@ -153,26 +180,34 @@ export function checkLoad(cx: Context, physics: Physics, statement: Statement): 
   const ofPores = !physics.fluid
     ? []
     : named(PHYSICS, "pore_fluid")!.loads.slice(0, physics.fluid.fields === "u_p" ? 2 : 3);
-  const loads = [...new Set([...named(PHYSICS, physics.kind)!.loads, ...ofPores])];
+  const loads = [...new Set([...entryOf(physics).loads, ...ofPores])];
   if (!loads.includes(entry.name)) {
     return cx.report.error(
       "unsupported",
       head!.span,
-      `\`physics ${physics.kind}\` takes no \`${entry.name}\``,
+      `\`physics ${entryOf(physics).name}\` takes no \`${entry.name}\``,
       `use ${listOf(loads)}`,
     );
   }
   const need = {
     what: `\`${entry.name}\``,
     dimension: entry.dimension,
-    may: entry.uniform ? ["time" as const] : VARYING,
+    may: physics.shallow ? [] : entry.uniform || physics.fault ? ["time" as const] : VARYING,
   };
   // One acceleration acts on all the masses of a lumped system alike.
   const isShared = physics.lumped && entry.name !== "force" && given.kind === "scalar";
-  const terms = quantities(cx, given, spansOf(value), entry.scalar || isShared ? 1 : physics.components.length, need);
+  const terms = quantities(
+    cx,
+    given,
+    spansOf(value),
+    entry.scalar || isShared || physics.shallow ? 1 : physics.components.length,
+    need,
+  );
   if (!place || !terms) return undefined;
   if (physics.kind === "specimen") {
-    const values = physics.components.map((_, i) => i < 3 ? apply("neg", terms[0]!) : ZERO);
+    // The pressure in the pores pushes a fault open.
+    const tension = entry.name === "pressure" ? apply("neg", terms[0]!) : terms[0]!;
+    const values = entry.scalar ? onSpecimen(physics, TENSOR.map((_, i) => i < 3 ? tension : ZERO)) : terms;
     return { span: headOf(statement.span), kind: "force", place, values };
   }
   const extent = extentOf(place) === "everywhere" && place.where && !physics.lumped ? "in" : extentOf(place);
@@ -220,6 +255,7 @@ export function checkAbsorber(
   materials: Materials,
 ): Absorber | undefined {
   const span = headOf(statement.span);
+  if (physics.pores) return refuseInPores(cx, statement);
   if (physics.dimension === 0) {
     return cx.report.error(
       "unsupported",
@@ -231,7 +267,7 @@ export function checkAbsorber(
   if (physics.kind === "heat") {
     return cx.report.error("unsupported", span, "`physics heat` has no dashpots", "use `convect`, or a longer body");
   }
-  const settings = readProperties(cx, statement, ABSORB.properties, "`absorb`");
+  const settings = readProperties(cx, statement, physics.shallow ? [] : ABSORB.properties, "`absorb`");
   const place = onOutline(placeOf(cx, statement, ["space"]));
   if (place && !place.sides) {
     return cx.report.error("missing", span, "`absorb` needs a side", "write it like `absorb on bottom`");

@@ -3,7 +3,6 @@ import { named, type Property } from "../catalog/entry.ts";
 import {
   DEFAULT_LAW,
   type LawEntry,
-  lawOf,
   LAWS,
   lawsOf,
   MATERIAL_CHOICE,
@@ -51,19 +50,31 @@ function read(cx: Context, statement: Statement, law: LawEntry, catalog: Propert
   return [settings, new Map(properties)];
 }
 
-const COMPANIONS = {
-  hardening_strain: "hardening_exponent",
-  hardening_exponent: "hardening_strain",
-  viscous_exponent: "viscous_time",
-};
+/** Each of a group needs all the others. */
+const GROUPS = [
+  ["hardening_strain", "hardening_exponent"],
+  ["softening", "softening_strain"],
+  ["viscous_scale", "viscous_base", "viscous_growth"],
+  [
+    "void_ratio",
+    "least_void_ratio",
+    ...["critical_void", "dense_factor"].flatMap((stem) => ["limit", "span", "rate"].map((part) => `${stem}_${part}`)),
+  ],
+];
+const COMPANIONS = [
+  ...GROUPS.flatMap((group) => group.map((name, i) => [name, group[(i + 1) % group.length]!] as const)),
+  ["viscous_exponent", "viscous_time"] as const,
+];
 
 function checkCompanions(report: Report, properties: Properties, what: string): void {
-  for (const [name, other] of Object.entries(COMPANIONS)) {
+  for (const [name, other] of COMPANIONS) {
     const span = properties.has(other) ? undefined : properties.get(name)?.span;
     if (span) report.error("missing", span, `${what} has \`${name}\`, but no \`${other}\``, `add \`${other}\``);
   }
   const linear = properties.has("hardening_exponent") && properties.get("hardening");
   if (linear) report.error("conflict", linear.span, `${what} hardens by a power law too`, "keep one of the two");
+  const other = properties.has("softening") && (properties.get("hardening") ?? properties.get("hardening_exponent"));
+  if (other) report.error("conflict", other.span, `${what} has \`softening\` too`, "keep one of the two");
 }
 
 /** Whether the properties define the law, no more and no less. Only a model with inertia needs the density. */
@@ -76,15 +87,22 @@ export function isComplete(
   massless = false,
 ): boolean {
   const defining = new Set(law.complete.flat());
-  if (properties.has("grain_density") && (properties.has("density") || !properties.has("porosity"))) {
+  const isPacked = defining.has("grain_density");
+  const found = isPacked ? ["density", "porosity"].find((name) => properties.has(name)) : undefined;
+  if (found) {
+    const message = `the \`${found}\` of grains follows from their packing`;
+    return report.error("conflict", properties.get(found)!.span, message, "remove it, and give `grain_density`") ??
+      false;
+  }
+  if (!isPacked && properties.has("grain_density") && (properties.has("density") || !properties.has("porosity"))) {
     const [code, message, cure] = properties.has("density")
       ? ["conflict", "has `density` too", "keep one: `density` is that of the whole soil"] as const
       : ["missing", "has no `porosity`", "add one, such as `porosity = 0.4`"] as const;
     return report.error(code, properties.get("grain_density")!.span, `${owner.what} ${message}`, cure) ?? false;
   }
-  const given = [...properties.keys()].map((name) => name === "grain_density" ? "density" : name).filter((name) =>
-    defining.has(name)
-  );
+  const given = [...properties.keys()].map((name) => name === "grain_density" && !isPacked ? "density" : name).filter((
+    name,
+  ) => defining.has(name));
   const isBar = physics.kind === "solid" && physics.dimension === 1 && physics.plane === "stress";
   const ofBar = law.complete[0]!.filter((name) => name !== "poisson");
   let sets = isBar && law.family !== "hyperelastic" ? [ofBar, ...law.complete] : law.complete;
@@ -181,7 +199,7 @@ export class Materials {
   #check(name: Named, statement: Statement): Material {
     const laws = lawsOf(this.physics);
     const word = statement.label && statement.heads[0];
-    let law = laws.length > 0 && word ? kindNamed(this.cx, word, laws, "a law") : named(laws, DEFAULT_LAW);
+    let law = laws.length > 0 && word ? kindNamed(this.cx, word, laws, "a law") : laws[0];
     if (law?.family === "hyperelastic" && this.isSmall) {
       const cure = `write \`physics ${this.physics} { kinematics = finite }\`, or use \`elastic\``;
       law = this.cx.report.error("unsupported", word!.span, `\`${law.name}\` is a law of finite strain`, cure);
@@ -200,7 +218,7 @@ export class Materials {
 
 export function checkRegions(cx: Context, statements: readonly Statement[], materials: Materials): Region[] {
   const [regions, seen] = [[] as Region[], new Map<string, Span>()];
-  const law = lawOf(materials.physics ?? "", DEFAULT_LAW);
+  const [law] = lawsOf(materials.physics);
   for (const statement of statements) {
     const name = statement.heads[0] && wordOf(cx, statement.heads[0], "a region");
     if (!name) continue;

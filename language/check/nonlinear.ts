@@ -27,7 +27,7 @@ export function checkNonlinear(
   properties: readonly Properties[],
 ): void {
   const refuse = report.error.bind(report, "unsupported");
-  if (method.particles) return;
+  if (method.particles ?? method.points) return;
   const newton = statements.one("newton");
   if (!nonlinear) {
     if (newton && physics) report.warn("unused", headOf(newton.span), "this model is linear", "remove `newton`");
@@ -62,7 +62,7 @@ export function checkNonlinear(
       );
     }
   }
-  const viscous = properties.find((own) => own.has("viscous_time"))?.get("viscous_time");
+  const [viscous] = properties.flatMap((own) => own.get("viscous_time") ?? own.get("viscous_scale") ?? []);
   if (viscous && stages.every(({ analysis }) => analysis && (analysis.kind === "modes" || !analysis.until))) {
     report.warn(
       "unused",

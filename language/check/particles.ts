@@ -98,7 +98,11 @@ function refuseParticleWords(report: Report, { stages, meetings, physics }: Mode
   }
   for (const { analysis, integrator: { kind, span } } of stages) {
     if (analysis?.kind === "time" && named(INTEGRATORS, kind)!.particles) {
-      refuse(span, `\`${kind}\``, "add `method mpm`, or use `central_difference`");
+      refuse(
+        span,
+        `\`${kind}\``,
+        `add \`method ${kind === "leapfrog" ? "sph" : "mpm"}\`, or use \`central_difference\``,
+      );
     }
   }
 }
@@ -169,7 +173,7 @@ export function checkParticles(
   properties: readonly Properties[],
 ): void {
   const { physics, method: { particles }, meetings, stages } = model;
-  if (!particles || !physics) return physics && refuseParticleWords(report, model);
+  if (!particles || !physics) return physics && !model.method.points ? refuseParticleWords(report, model) : undefined;
   const [{ kind, span, elements }, { fluid }] = [particles, physics];
   const refuse: Refuse = (at, what, cure = "use `method fem`") =>
     report.error("unsupported", at, `\`method ${kind}\` does not take ${what}`, cure);

@@ -2,21 +2,31 @@
 import { type Entry, named } from "../catalog/entry.ts";
 import { MESHLESS } from "../catalog/meshless.ts";
 import { PARTICLE_METHODS } from "../catalog/particles.ts";
-import { FIELDS, fieldsIn, METHODS, PHYSICS, type PhysicsEntry } from "../catalog/physics.ts";
+import {
+  FIELDS,
+  fieldsIn,
+  METHODS,
+  OWN_FIELDS,
+  PHYSICS,
+  type PhysicsEntry,
+  POINT_METHODS,
+} from "../catalog/physics.ts";
 import type { MeshSpec, Model, Physics } from "../model.ts";
 import { headOf, type Span, textOf } from "../source.ts";
 import type { Statement } from "../syntax/tree.ts";
 import { AXES, fieldVariable, ONE, variable } from "../term.ts";
 import { listOf } from "../wording.ts";
 import type { Context } from "./context.ts";
+import { poreSpaceOf, shallowOf } from "./flows.ts";
 import { checkLumped } from "./lumped.ts";
 import { meshlessOf } from "./meshless.ts";
 import { particlesOf } from "./particles.ts";
+import { pointsOf } from "./points.ts";
 import { kindNamed, readProperties, type Settings, wordOf } from "./properties.ts";
 import { clauseOf, onLine } from "./shape.ts";
 import { compound, scalar, type Value } from "./value.ts";
 
-const TENSOR = ["xx", "yy", "zz", "xy", "yz", "xz"];
+export const TENSOR = ["xx", "yy", "zz", "xy", "yz", "xz"];
 
 export function checkPhysics(cx: Context, statement: Statement, entry: PhysicsEntry): Physics | undefined {
   const settings = readProperties(cx, statement, entry.properties, `\`physics ${entry.name}\``);
@@ -27,18 +37,27 @@ export function checkPhysics(cx: Context, statement: Statement, entry: PhysicsEn
     return components && { kind: "lumped", span, dimension: 0, components, section: ONE, lumped: system };
   }
   const finite = settings.choice("kinematics") === "finite";
-  if (entry.name === "specimen") {
+  if (entry.name === "specimen" || entry.name === "fault") {
+    const [thickness, dip, stiffness] = ["thickness", "dip", "stiffness"].map((name) => settings.number(name)!);
+    const fault = entry.name === "fault" ? { thickness: thickness ?? 1, dip: dip!, stiffness: stiffness! } : undefined;
     return {
       kind: "specimen",
       span,
+      fault,
       dimension: 0,
-      components: TENSOR,
+      components: fault ? AXES : TENSOR,
       section: ONE,
       finite,
       material: settings.words("material")?.[0],
     };
   }
   if (dimension === undefined) return undefined;
+  if (entry.name === "shallow_flow" || entry.name === "pore_flow") {
+    const own = entry.name === "pore_flow"
+      ? { pores: poreSpaceOf(cx, settings) }
+      : { shallow: shallowOf(cx, settings) };
+    return { ...own, kind: entry.name, span, dimension, section: ONE, components: AXES.slice(0, dimension) };
+  }
   const plane = (settings.choice("plane") ?? (dimension === 1 ? "stress" : "strain")) as Physics["plane"];
   const body = plane === "axisymmetric" && dimension === 2 ? "an axisymmetric" : `a ${dimension}-D`;
   const section = dimension === 1 ? "area" : body === "a 2-D" ? "thickness" : "";
@@ -69,6 +88,10 @@ export function checkPhysics(cx: Context, statement: Statement, entry: PhysicsEn
   };
 }
 
+export function entryOf({ kind, fault }: Physics): PhysicsEntry {
+  return named(PHYSICS, fault ? "fault" : kind)!;
+}
+
 /** The names of the components of a field. In axisymmetry `zz` is the hoop component. */
 export function componentsOf(physics: Physics, field: string): readonly string[] | undefined {
   const { components, only } = named(FIELDS, field) ?? {};
@@ -81,9 +104,13 @@ export function componentsOf(physics: Physics, field: string): readonly string[]
     finite: physics.finite,
     fluid: physics.fluid,
     flux: physics.fluid && physics.fluid.fields !== "u_p",
+    listed: false,
   };
-  if (only && !has[only]) return undefined;
-  if (components === "motion") return physics.kind === "specimen" ? undefined : physics.components;
+  const listed = OWN_FIELDS[physics.discrete ? "dem" : physics.kind];
+  if (listed ? !listed.includes(field) : only && !has[only]) return undefined;
+  if (components === "motion") {
+    return physics.kind === "specimen" && !(physics.fault && field === "u") ? undefined : physics.components;
+  }
   if (components !== "gradient") return components;
   if (!isSolid) return physics.lumped ? undefined : AXES.slice(0, physics.dimension);
   return TENSOR.slice(0, [6, 1, 4, 6][physics.dimension]);
@@ -190,13 +217,17 @@ export function checkMethod(
   ];
   const others = statements.filter((own) => own !== ofElements);
   const { entry, given } = readMethods(cx, others, physics);
-  if (!entry) return { dilatation: "auto" };
+  if (!entry) return { dilatation: "auto", points: physics && pointsOf(cx, physics) };
   for (const own of entry.name === "mpm" && ofElements ? [] : statements) {
     const cure = "remove `in`; the one exception is `method fem in` a body beside `method mpm`";
     if (clauseOf(own, "in")) {
       cx.report.error("unsupported", clauseOf(own, "in")!.span, "a method serves the whole model", cure);
     }
   }
+  if (physics && (POINT_METHODS.includes(entry) || physics.shallow || physics.pores)) {
+    return { dilatation: "full", points: pointsOf(cx, physics, entry, given.find(Boolean)) };
+  }
+  if (POINT_METHODS.includes(entry)) return { dilatation: "auto" };
   if (PARTICLE_METHODS.includes(entry)) {
     if (ofElements) readProperties(cx, ofElements, [], "`method fem` beside particles");
     return {

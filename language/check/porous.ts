@@ -115,7 +115,7 @@ function refuseFluidWords(report: Report, { stages, newton }: Model): void {
 export function checkPorous(report: Report, model: Model, statements: Statements): void {
   const { physics, stages, method, nonlinear } = model;
   if (!physics?.fluid) return physics && refuseFluidWords(report, model);
-  if (method.particles) return refuseFluidWords(report, model);
+  if (method.particles ?? method.points) return refuseFluidWords(report, model);
   const [{ inertia, split }, refuse] = [physics.fluid, report.error.bind(report, "unsupported")];
   if (method.differences || method.dilatation === "projected") {
     refuse(

@@ -37,7 +37,7 @@ export interface Resume {
 }
 
 /** The time after `n` steps. Rounding makes 3 × 0.1 the 0.3 that the model means. */
-export function timeAt({ start, end, step, steps }: StageRun<unknown>, n: number): number {
+export function timeAt({ start, end, step, steps }: Omit<StageRun, "system">, n: number): number {
   return n === steps ? end : n === 0 ? start : Number((start + n * step).toPrecision(15));
 }
 

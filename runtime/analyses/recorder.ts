@@ -1,6 +1,6 @@
 /** Takes the probes and the saved fields from the state, and stops a run that has blown up. */
 import { placeOf, RunError, seconds } from "../fault.ts";
-import { ENERGIES, type FieldPlan } from "../plan.ts";
+import { ENERGIES, type FieldPlan, shownOf } from "../plan.ts";
 import type { Space, Vector } from "../system/space.ts";
 import { blowUp, RUNAWAY, type State, type System } from "../system/system.ts";
 import { Ledger } from "./ledger.ts";
@@ -143,8 +143,8 @@ export class Recorder {
 
   /** Strain and stress are averaged over the cells around each node. */
   #atNodes({ state, offset, components: { length: size }, kernels }: FieldPlan): Float64Array {
-    const { space: { machine, plan: { owners, particles } }, state: { u, v, a } } = this,
-      count = particles?.count ?? owners.length;
+    const { space: { machine, plan }, state: { u, v, a } } = this,
+      count = shownOf(plan)?.count ?? plan.owners.length;
     if (!kernels) {
       const values = this.atMeshNodes(this.state[state!]);
       return offset ? values.map((value) => value + offset) : values;

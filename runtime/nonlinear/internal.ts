@@ -81,7 +81,9 @@ export class Internal {
   evaluate(u: Vector, rate: number): boolean {
     const { machine: { team }, plan } = this.space;
     this.#aim(this.space.combine(this.trial.u, 1, u), rate);
-    for (const { response, count } of plan.blocks) team.call(response!.update, extentOf(count, 64), []);
+    for (const { response, count } of plan.blocks) {
+      team.call(response!.update, extentOf(count, plan.nonlinear!.isDear ? 1 : 64), []);
+    }
     this.#gather(this.trial);
     return Number.isFinite(this.trial.energy);
   }

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
 import type { Field } from "../analyses/recorder.ts";
-import type { Particles, Plan } from "../plan.ts";
+import { type Plan, type Shown, shownOf } from "../plan.ts";
 import type { Folder, Stream } from "./folder.ts";
 
 /** The nodes of our cells are already in VTK's order. */
@@ -47,8 +47,8 @@ function fieldArray({ name, components, values }: Field): string {
   );
 }
 
-function pointsOf({ parts, seeds, count }: Particles) {
-  const blocks = parts.flatMap(({ batches }) => batches).map(({ first, count }) => ({
+function pointsOf({ batches, seeds, count }: Shown) {
+  const blocks = batches.map(({ first, count }) => ({
     element: "point",
     count,
     nodesPerCell: 1,
@@ -62,7 +62,7 @@ export function geometryOf(
   plan: Plan,
   regions: readonly Float64Array[],
 ): { open: string; close(fields: readonly Field[]): (string | Uint8Array)[] } {
-  const { coordinates, blocks } = plan.particles ? pointsOf(plan.particles) : plan;
+  const shown = shownOf(plan), { coordinates, blocks } = shown ? pointsOf(shown) : plan;
   const count = blocks.reduce((sum, block) => sum + block.count, 0);
   const [offsets, types, region] = [new Int32Array(count), new Uint8Array(count), new Int32Array(count)];
   const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.nodes.length, 0));
@@ -83,7 +83,7 @@ export function geometryOf(
 </Piece>\n</UnstructuredGrid>\n</VTKFile>\n`;
   const [before, still, after] = [
     `</PointData>\n<CellData>\n${dataArray("region", region)}</CellData>\n<Points>\n`,
-    plan.particles ? "" : dataArray("points", coordinates, 3),
+    shown ? "" : dataArray("points", coordinates, 3),
     cells,
   ]
     .map((text) => new TextEncoder().encode(text)) as [Uint8Array, Uint8Array, Uint8Array];
@@ -91,7 +91,7 @@ export function geometryOf(
     dataArray("points", coordinates.map((x, i) => x + (i % 3 < d ? values[Math.floor(i / 3) * d + i % 3]! : 0)), 3);
   return {
     open,
-    close: (fields) => [before, plan.particles ? moved(fields.find(({ name }) => name === "u")!) : still, after],
+    close: (fields) => [before, shown ? moved(fields.find(({ name }) => name === "u")!) : still, after],
   };
 }
 

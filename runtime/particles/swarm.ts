@@ -1,9 +1,8 @@
 /** The particles of a run: their records, and the order in which threads take them. */
 import { pointText, RunError, seconds } from "../fault.ts";
 import type { Buffer } from "../machine.ts";
-import { type Address, type Batch, PART_HEADER, type Particles, type PartPlan, sumsOf } from "../plan.ts";
+import { type Address, type Batch, MOST_CHUNKS, PART_HEADER, type Particles, type PartPlan, sumsOf } from "../plan.ts";
 import type { Space } from "../system/space.ts";
-import { MOST_CHUNKS } from "../threads/board.ts";
 
 type Name = keyof typeof PART_HEADER;
 

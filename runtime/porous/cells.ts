@@ -99,7 +99,9 @@ export class PorousCells {
 
   protected respond(): CellIndex | undefined {
     const { space, porous: { blocks }, trial } = this;
-    for (const { update, count } of blocks) space.machine.team.call(update, extentOf(count, 32), []);
+    for (const { update, count } of blocks) {
+      space.machine.team.call(update, extentOf(count, this.porous.isDear ? 1 : 32), []);
+    }
     this.#gather(trial);
     for (const [b, { offset, stride, count, unknowns }] of Number.isFinite(trial.energy) ? [] : blocks.entries()) {
       for (let cell = 0; cell < count; cell++) {

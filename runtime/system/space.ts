@@ -45,7 +45,8 @@ export class Space {
   /** With `part`, it is a space of so many single numbers on another's machine. Those of saturated soil and of particles are single too. */
   constructor(readonly plan: Plan, part?: { machine: Machine; size: number }) {
     this.machine = part?.machine ?? new Machine(plan.program);
-    const singles = (part ?? plan.porous)?.size ?? (plan.particles && plan.meshNodes.length * plan.dimension);
+    const singles = (part ?? plan.porous)?.size ??
+      (plan.points ? 1 : plan.particles && plan.meshNodes.length * plan.dimension);
     [this.nodes, this.components] = singles ? [singles, 1] : [plan.meshNodes.length, plan.components.length];
     this.size = this.nodes * this.components;
     this.margin = (plan.bands?.halo ?? 4) * this.components;
@@ -56,9 +57,9 @@ export class Space {
 
   /** The most that may be used. See `Team.threads`. */
   set threads(threads: number) {
-    this.machine.team.threads = Math.max(this.size, PARTICLE_WORTH * (this.plan.particles?.count ?? 0)) >= WORTH_SHARING
-      ? threads
-      : 1;
+    const { particles, points, nonlinear, porous } = this.plan;
+    const work = Math.max(this.size, PARTICLE_WORTH * (particles?.count ?? points?.unknowns ?? 0));
+    this.machine.team.threads = work >= WORTH_SHARING || (nonlinear ?? porous)?.isDear ? threads : 1;
   }
 
   /** What the kernels take as `t`. */

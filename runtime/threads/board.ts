@@ -4,10 +4,10 @@
  * chunks, and then takes what is left of the others'. So one that has not started yet, or whose core is busy, holds
  * nobody up.
  */
-import { PAGE } from "../plan.ts";
+import { MOST_CHUNKS, PAGE } from "../plan.ts";
 
 export const MOST_THREADS = 64;
-export const [MOST_CALLS, MOST_CHUNKS] = [24, 4096];
+export const MOST_CALLS = 24;
 /** The index of a kernel, and its arguments. */
 const CALL = 12;
 /** Looks for work before a thread goes to sleep: about a tenth of a millisecond. */

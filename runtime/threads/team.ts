@@ -2,7 +2,8 @@
  * Runs kernels over ranges, on as many threads as it has. The chunks do not depend on the number of threads, and their
  * sums are added in order, so neither does any result.
  */
-import { Board, type Call, type Kernel, MOST_CALLS, MOST_CHUNKS, MOST_THREADS } from "./board.ts";
+import { MOST_CHUNKS } from "../plan.ts";
+import { Board, type Call, type Kernel, MOST_CALLS, MOST_THREADS } from "./board.ts";
 import type { Invitation } from "./helper.ts";
 
 /** So many items, in chunks of so many. */

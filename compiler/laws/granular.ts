@@ -1,0 +1,22 @@
+/** The μ(I) law of dense granular flow, as a return in principal axes. Elasticity takes the place of a least shear rate. */
+import type { Emitter } from "../kernel/emitter.ts";
+import { dot, type Node, node, sum } from "../kernel/graph.ts";
+import type { Strained } from "./law.ts";
+import type { Compaction } from "./snow.ts";
+import { BY_DEVIATOR } from "./surfaces.ts";
+
+/** With S the shear stress above μ_s p, and I/I₀ = aγ, the slip γ solves (S − Gγ)(1 + aγ) = (μ_p − μ_s) p aγ. */
+export function muI(_: Emitter, { law, constant: of, rate }: Strained, trial: readonly Node[]): Compaction {
+  const [G, dilatation] = [of("shear"), sum(trial)], p = of("lame").add(G.mul(2 / 3)).mul(dilatation).neg();
+  const deviator = trial.map((strain) => strain.sub(dilatation.mul(1 / 3)));
+  const shear = node("sqrt", dot(deviator, deviator).mul(2).add(1e-300));
+  const excess = shear.mul(G).sub(p.mul(of("static_friction")));
+  const density = of(law.constants.grain_density ? "grain_density" : "density");
+  const a = rate.mul(of("grain_size")).mul(node("sqrt", density.div(p))).div(of("inertial_number"));
+  const middle = G.add(a.mul(p.mul(of("limit_friction").sub(of("static_friction"))).sub(excess)));
+  const slip = excess.mul(2).div(middle.add(node("sqrt", middle.square().add(G.mul(a).mul(excess).mul(4)))));
+  const isLoose = node("lt", p, 0), flows = node("lt", 0, excess).mul(node("lt", 0, p)).mul(node("lt", rate, Infinity));
+  const share = node("if", isLoose, 1, node("if", flows, slip.div(shear), 0));
+  const flow = deviator.map((own) => own.mul(share));
+  return { flow, gained: BY_DEVIATOR.gained(flow), stiffening: isLoose.neg().add(1) };
+}
