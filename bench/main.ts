@@ -4,6 +4,7 @@ import { errorAgainstTime, longSteps, stepCosts } from "./integrators.ts";
 import { here } from "./measure.ts";
 import { particles } from "./particles.ts";
 import { meshWithGmsh, race, WORKLOADS } from "./peers.ts";
+import { lattice, points } from "./points.ts";
 import { roofline } from "./roofline.ts";
 import { multigrid, sizes, subsidence, threads } from "./scaling.ts";
 
@@ -16,6 +17,8 @@ const SECTIONS: Readonly<Record<string, (folder: string) => unknown>> = {
   multigrid,
   subsidence,
   particles,
+  points,
+  lattice,
   roofline,
   editor: async (folder) => console.log(`\n${await editorLatency(folder, meshWithGmsh(folder, "sheet.geo", "msh41"))}`),
 };

@@ -18,8 +18,8 @@ import { GRIDS, meshWithGmsh } from "./peers.ts";
 
 const [SUMS, STREAMS] = [12, 4];
 
-/** A machine whose kernels do nothing but multiply and add, or read. An item is a pair for each sum or stream. */
-function roofs() {
+/** A machine whose kernels do nothing but multiply and add, read, or update. An item is a pair for each sum or stream. */
+export function roofs() {
   const module = new Module();
   module.define("compute", { from: "i32", to: "i32" }, (k, { from, to }) => {
     const sums = range(SUMS).map((i) => k.let(k.constant(i, "pair")));
@@ -40,12 +40,23 @@ function roofs() {
     );
     k.return(lanesTotal(k.let(streams.map(([sum]) => sum).reduce((a, b) => k.let(a.add(b))))));
   });
+  module.define("update", { from: "i32", to: "i32", x: "i32" }, (k, { from, to, x }) => {
+    k.for(
+      from.mul(64).add(x),
+      to.mul(64).add(x),
+      (at) => range(4).forEach((i) => k.store(at, load("pair", at, 16 * i).op("neg"), 16 * i)),
+      64,
+    );
+    k.return(k.constant(0, "f64"));
+  });
   const machine = new Machine(module.finish());
-  const { address, values } = machine.reals(2 ** 25);
+  const { address, values } = machine.reals(2 ** 26);
   values.fill(1);
   return {
     team: machine.team,
     compute: (pairs: number) => machine.team.call("compute", extentOf(Math.ceil(pairs / SUMS), 4096), []),
+    /** Reads and writes as many bytes in place. */
+    update: (bytes: number) => machine.team.call("update", extentOf(Math.ceil(bytes / 64), 4096), [address]),
     read(bytes: number) {
       const items = Math.ceil(bytes / 16 / STREAMS);
       machine.team.call("read", extentOf(items, 4096), [address, 16 * items]);

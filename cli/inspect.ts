@@ -2,7 +2,14 @@
 import { DISK } from "../api/files.ts";
 import { UsageError } from "../api/load.ts";
 import { withUnit } from "../api/table.ts";
-import { Inputs, type MeshFacts, meshFacts, meshFormatOf, type RecordFacts, recordFacts } from "../compiler/mod.ts";
+import {
+  factsOf,
+  type ImageFacts,
+  Inputs,
+  type MeshFacts,
+  type RecordFacts,
+  type TerrainFacts,
+} from "../compiler/mod.ts";
 import { brief, type CheckOptions, count, isFault, locate } from "../language/mod.ts";
 import { seconds } from "../runtime/mod.ts";
 import { readyModel } from "./model.ts";
@@ -42,16 +49,26 @@ function sayRecord({ samples, step, peak, peakTime, unit, columns }: RecordFacts
   }
 }
 
+function sayTerrain({ counts, origin, size, lowest, highest, gaps }: TerrainFacts): void {
+  const [from, across] = [origin, size].map((pair) => pair.map((own) => brief(own, 12)).join(", "));
+  say(`terrain of ${counts.join(" × ")} cells, with origin (${from}) and size (${across}), in the file's own unit`);
+  if (lowest !== null) say(`heights from ${lowest} to ${highest}`);
+  say(`${count(gaps, "cell")} without data`);
+}
+
+function sayImage({ voxels, counts, values, more }: ImageFacts): void {
+  say(`image of ${count(voxels, "voxel")}${counts ? `, ${counts.join(" × ")}` : ""}`);
+  const rows = values.map(({ value, count }) => [String(value), String(count)]);
+  sayTables([{ title: "", head: ["value", "voxels"], rows: more > 0 ? [...rows, ["others", String(more)]] : rows }]);
+}
+
 export function info(path: string, { json }: { json?: boolean }): Status {
-  const inputs = new Inputs(DISK);
-  const facts = inputs.open("facts", path, undefined, (bytes): MeshFacts | RecordFacts => {
-    const read = meshFormatOf(path, bytes) ? inputs.mesh(path) : inputs.records(path);
-    if (isFault(read)) throw new UsageError(read.message, read.cure, read.code);
-    return "blocks" in read ? meshFacts(read) : recordFacts(read);
-  });
+  const facts = factsOf(new Inputs(DISK), path);
   if (isFault(facts)) throw new UsageError(facts.message, facts.cure, facts.code);
   if (json) say(JSON.stringify(facts, null, 2));
   else if ("nodes" in facts) sayMesh(facts);
+  else if ("gaps" in facts) sayTerrain(facts);
+  else if ("voxels" in facts) sayImage(facts);
   else sayRecord(facts);
   const flaws = "flaws" in facts ? facts.flaws : [];
   for (const { severity, message, cure } of flaws) warn(`${severity}[mesh]: \`${path}\`: ${message}\n  ${cure}`);
@@ -84,6 +101,10 @@ export async function explain(path: string, options: CheckOptions & { wat?: bool
     }, ${
       cells
         ? `${count(cells.stiffness.values.length, "stored term")} in K`
+        : plan.points
+        ? plan.points.method === "lbm"
+          ? `on ${count(plan.points.voxels.pores.length, "voxel")}`
+          : `with ${count(plan.points.count, "particle")}`
         : plan.particles
         ? `with ${count(plan.particles.count, "particle")}`
         : `${plan.meshless ? "with" : "on the pair"} ${plan.porous!.pair}`

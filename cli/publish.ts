@@ -6,10 +6,13 @@ import { bibtexOf } from "../api/publish/document.ts";
 import { latexOf, listingsStyle } from "../api/publish/latex.ts";
 import { markdownOf } from "../api/publish/markdown.ts";
 import { specOf } from "../api/publish/spec.ts";
+import fault from "../api/publish/starters/fault.dyn" with { type: "text" };
 import heat from "../api/publish/starters/heat.dyn" with { type: "text" };
 import specimen from "../api/publish/starters/specimen.dyn" with { type: "text" };
 import lumped from "../api/publish/starters/lumped.dyn" with { type: "text" };
 import pore_fluid from "../api/publish/starters/pore_fluid.dyn" with { type: "text" };
+import pore_flow from "../api/publish/starters/pore_flow.dyn" with { type: "text" };
+import shallow_flow from "../api/publish/starters/shallow_flow.dyn" with { type: "text" };
 import solid from "../api/publish/starters/solid.dyn" with { type: "text" };
 import wave from "../api/publish/starters/wave.dyn" with { type: "text" };
 import { type CheckOptions, suggest } from "../language/mod.ts";
@@ -17,7 +20,9 @@ import { outputError } from "../runtime/output/folder.ts";
 import { readyModel } from "./model.ts";
 import { say, type Status } from "./terminal.ts";
 
-export const STARTERS = new Map(Object.entries({ wave, solid, heat, lumped, specimen, pore_fluid }));
+export const STARTERS = new Map(
+  Object.entries({ wave, solid, heat, lumped, specimen, fault, pore_fluid, shallow_flow, pore_flow }),
+);
 
 /** Prints the text, or writes it to a file that is new or that `isOurs` knows by its content. */
 function deliver(text: string, path: string | undefined, isOurs: (old: string) => boolean = () => false): Status {

@@ -6,6 +6,7 @@ import { htmlOf } from "../api/report/html.ts";
 import { folderOf } from "../api/results.ts";
 import { type CaseResult, gridOf, splitValues } from "../api/studies/case.ts";
 import { PARTICLE_INTEGRATORS } from "../language/check/particles.ts";
+import { POINT_INTEGRATORS } from "../language/check/points.ts";
 import { compare as compareIntegrators, PAPER_INTEGRATORS, POROUS_INTEGRATORS } from "../api/studies/compare.ts";
 import { converge as convergeLevels, type ConvergeOptions } from "../api/studies/converge.ts";
 import { paperFigures, spectrum as traceSpectrum, USUAL_STEPS } from "../api/studies/spectrum.ts";
@@ -89,7 +90,9 @@ export function compare(path: string, options: StudyOptions & { integrators?: st
   const { model, inputs } = modelOf(path, options, grid) ?? {};
   if (!model) return 2;
   const integrators = given ??
-    (model.method.particles
+    (model.method.points
+      ? POINT_INTEGRATORS.slice(0, 1)
+      : model.method.particles
       ? PARTICLE_INTEGRATORS[model.method.particles.kind].slice(0, 2)
       : model.physics!.fluid || model.method.meshless
       ? POROUS_INTEGRATORS
@@ -159,18 +162,26 @@ export function converge(path: string, options: StudyOptions & ConvergeOptions):
   const ready = readyModel(path, options);
   if (!ready) return 2;
   const { model, simulation: { schedule } } = ready;
+  // Smaller grains are another material, and an image has the voxels that it has.
+  const hasOwnSize = model.physics!.discrete || model.physics!.pores?.image !== undefined;
   const halves = [
-    model.mesh && options.only !== "time",
+    model.mesh && !hasOwnSize && options.only !== "time",
     options.only !== "space" &&
-    schedule.some(({ stage: { analysis: { kind } } }) => kind === "time" || (kind === "static" && model.nonlinear)),
+    schedule.some(({ stage: { analysis: { kind } } }) =>
+      kind === "time" || (kind === "static" && model.nonlinear && !model.physics!.pores)
+    ),
   ];
   if (!halves.some(Boolean)) {
-    throw new UsageError("this model has nothing to halve", "it needs a mesh, or steps in time");
+    const cure = hasOwnSize ? "grains and the voxels of an image keep their size" : "it needs a mesh, or steps in time";
+    throw new UsageError("this model has nothing to halve", cure);
   }
   if (model.probes.length === 0 && !schedule.some(({ stage }) => stage.analysis.kind === "modes")) {
     throw new UsageError("this model has nothing to watch", "add a `probe`");
   }
-  const study = convergeLevels(path, model, schedule.map(({ step }) => step), options, teller(options));
+  const study = convergeLevels(path, model, schedule.map(({ step }) => step), {
+    ...options,
+    only: hasOwnSize ? "time" : options.only,
+  }, teller(options));
   publish(new Folder(options.out ?? folderOf(path), [...ready.inputs.bytes.keys()]), "converge", model, study, options);
   return study.complete ? 0 : 1;
 }

@@ -50,7 +50,15 @@ import { fluidInitial } from "./porous/conditions.ts";
 import { porousPlan, unknownsOf } from "./porous/mod.ts";
 import { compileProbes, compileSaves } from "./probes.ts";
 
-export { type MeshFacts, meshFacts, type RecordFacts, recordFacts } from "./files/facts.ts";
+export {
+  factsOf,
+  type ImageFacts,
+  type MeshFacts,
+  meshFacts,
+  type RecordFacts,
+  recordFacts,
+  type TerrainFacts,
+} from "./files/facts.ts";
 export { ReadError } from "./files/fault.ts";
 export { type Files, Inputs, meshFormatOf } from "./files/inputs.ts";
 

@@ -195,7 +195,7 @@ Deno.test("a column at rest bears on its floor with its weight, and still water 
   }
   assertHolds(`physics solid
     physics pore_fluid in bed
-    mesh rectangle { size = (0.2 m, 0.8 m), cells = (4, 16) }
+    mesh rectangle { size = (0.1 m, 0.8 m), cells = (4, 32) }
     method sph { artificial_viscosity = 1 }
     material water: fluid { density = 1000 kg/m^3, bulk = 2 MPa }
     material gravel { young = 5 MPa, poisson = 0.3, grain_density = 2650 kg/m^3, porosity = 0.4, hydraulic_conductivity = 0.05 m/s, fluid_bulk = 2 MPa }
@@ -204,11 +204,11 @@ Deno.test("a column at rest bears on its floor with its weight, and still water 
     fix u.x on left, right
     fix u on bottom
     load gravity = (0, -9.81 m/s^2) * ramp(t, 0.2 s)
-    time { step = 5 ms, until = 1 s }
-    probe pore = p at (0.125 m, 0.225 m)
-    probe skeleton = -effective_stress.yy at (0.125 m, 0.225 m)
-    expect mean(pore, 0.8 s, 1 s) == 9810 Pa/m * 0.575 m within 5 %
-    expect mean(skeleton, 0.8 s, 1 s) == 0.6 * 1650 kg/m^3 * 9.81 m/s^2 * 0.275 m within 10 %`);
+    time { step = 5 ms, until = 0.5 s }
+    probe pore = p at (0.05 m, 0.225 m)
+    probe skeleton = -effective_stress.yy at (0.05 m, 0.225 m)
+    expect mean(pore, 0.4 s, 0.5 s) == 9810 Pa/m * 0.575 m within 5 %
+    expect mean(skeleton, 0.4 s, 0.5 s) == 0.6 * 1650 kg/m^3 * 9.81 m/s^2 * 0.275 m within 10 %`);
 });
 
 Deno.test("a free body keeps both its momenta as it spins and rings", () => {

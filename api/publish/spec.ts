@@ -1,12 +1,7 @@
 /** The methods section of a paper, from a model and the catalog. */
 import { named } from "../../language/catalog/entry.ts";
-import { EQUATIONS } from "../../language/catalog/equations.ts";
-import type { Particles, PartPlan } from "../../runtime/plan.ts";
-import { MESHLESS } from "../../language/catalog/meshless.ts";
+import { NONLINEAR_LAWS } from "../../language/catalog/nonlinear.ts";
 import { COUPLINGS } from "../../language/catalog/porous.ts";
-import { MESHES } from "../../language/catalog/meshes.ts";
-import { ABSORB } from "../../language/catalog/physics.ts";
-import { referencesIn } from "../../language/catalog/references.ts";
 import { INTEGRATORS } from "../../language/catalog/stepping.ts";
 import { lawOf, regionProperties } from "../../language/catalog/materials.ts";
 import { count, listOf, type Model, type Properties, textOf } from "../../language/mod.ts";
@@ -16,6 +11,8 @@ import type { Ready } from "../load.ts";
 import { VERSION } from "../version.ts";
 import { hashesOf } from "../summary.ts";
 import { withUnit } from "../table.ts";
+import { cite, equationsOf, table } from "./blocks.ts";
+import { discretisationOf } from "./discretisation.ts";
 import type { Block, Document, Inline } from "./document.ts";
 
 const PHYSICS = {
@@ -28,20 +25,6 @@ const PHYSICS = {
   pore_flow: "Slow flow through pores",
 };
 const PLANES = { strain: "plane strain", stress: "plane stress", axisymmetric: "axisymmetry" };
-
-function cite(citation: string | undefined): Inline[] {
-  return citation ? [" ", { cite: referencesIn(citation) }] : [];
-}
-
-function equationsOf(word: string): Block[] {
-  const { lines = [], terms } = EQUATIONS[word] ?? {};
-  const paragraph = terms?.split("$").map((text, i) => i % 2 === 1 ? { math: text } : text);
-  return [...lines.map((equation) => ({ equation })), ...paragraph ? [{ paragraph }] : []];
-}
-
-function table(head: string[], rows: Inline[][]): Block[] {
-  return rows.length > 0 ? [{ table: [head, ...rows] }] : [];
-}
 
 function propertyRows(model: Model, owner: string, properties: Properties): Inline[][] {
   const catalog = regionProperties(model.physics!.kind);
@@ -58,7 +41,7 @@ function propertyRows(model: Model, owner: string, properties: Properties): Inli
           : { code: textOf(span) },
       ];
     }
-    const unit = model.unitless ? "1" : siUnit(dimension!);
+    const unit = model.unitless || !dimension ? "1" : siUnit(dimension);
     return [
       owner,
       { code: name },
@@ -110,13 +93,33 @@ function dataOf(model: Model): Block[] {
   ];
 }
 
+/** For the laws that have neither a yield surface nor an energy. */
+const VERBS: Readonly<Record<string, string>> = {
+  hypoplastic: " has the rates",
+  cohesive_band: " embeds a band, with",
+  grains: " has at each contact",
+  fluid: " has the pressure",
+  rigid: " moves each block by",
+};
+
 /** The balance of a nonlinear solid, and each law in it. */
 function lawsIn({ model, model: { physics }, zones }: Ready): Block[] {
-  const names = new Set(zones?.list.map(({ material }) => material!.law) ?? [model.soleMaterial!.law]);
-  const isPlastic = (name: string) => lawOf("solid", name)!.family === "plastic";
-  const isHencky = [...names].some((name) => lawOf("solid", name)!.family !== "hyperelastic");
+  const materials = zones?.list.map(({ material }) => material) ??
+    [model.soleMaterial, ...model.regions.map(({ material }) => material)];
+  const names = new Set(materials.flatMap((material) => material?.law ?? []));
+  const isPlastic = (name: string) => lawOf("solid", name)!.family === "plastic" && !(name in VERBS);
+  const isHencky = [...names].some((name) => {
+    return lawOf("solid", name)!.family !== "hyperelastic" && !named(NONLINEAR_LAWS, name)?.withoutModuli;
+  });
+  const balance = physics!.fault
+    ? "fault"
+    : physics!.kind === "specimen"
+    ? "specimen"
+    : physics!.finite
+    ? "finite"
+    : "small";
   return [
-    ...equationsOf(physics!.kind === "specimen" ? "specimen" : physics!.finite ? "finite" : "small"),
+    ...physics!.discrete ? [] : equationsOf(balance),
     ...isHencky ? equationsOf(physics!.finite ? "hencky" : "hooke") : [],
     ...[...names].filter((name) => name !== "elastic").flatMap((name): Block[] => [
       {
@@ -124,7 +127,7 @@ function lawsIn({ model, model: { physics }, zones }: Ready): Block[] {
           "The law ",
           { code: name },
           ...cite(lawOf("solid", name)!.citation),
-          isPlastic(name) ? " admits the stresses with" : " has the energy",
+          VERBS[name] ?? (isPlastic(name) ? " admits the stresses with" : " has the energy"),
         ],
       },
       ...equationsOf(name),
@@ -133,8 +136,9 @@ function lawsIn({ model, model: { physics }, zones }: Ready): Block[] {
   ];
 }
 
-function fluidOf({ model: { physics }, plan: { porous, meshless } }: Ready): Block[] {
+function fluidOf({ model: { physics }, plan: { porous, meshless, points } }: Ready): Block[] {
   if (!physics!.fluid) return [];
+  if (points) return [{ paragraph: ["Its pore water has particles of its own:"] }, ...equationsOf("layers")];
   const { fields, inertia, split, regions } = physics!.fluid;
   if (fields === "u_w") return [{ paragraph: ["It is saturated:"] }, ...equationsOf(fields), ...equationsOf("pores")];
   const paragraph = [
@@ -150,114 +154,6 @@ function fluidOf({ model: { physics }, plan: { porous, meshless } }: Ready): Blo
     }.`,
   ];
   return [{ paragraph }, ...equationsOf(fields === "u_p" ? "u_p" : "u_w_p"), ...equationsOf("pores")];
-}
-
-const TESTS = {
-  galerkin: "The equations are tested with the same functions, and multipliers hold the sides.",
-  heaviside: "Each equation is a balance over a disc around a node, and a penalty holds the sides.",
-  spline: "Each equation is tested with a quartic spline on a disc around a node, and a penalty holds the sides.",
-};
-
-function cloudsOf({ model: { method: { meshless } }, plan }: Ready): Block[] {
-  const clouds = meshless!.clouds.flatMap(({ degree, weight, support, test, lumped }, i, all): Inline[] => {
-    const { name, points } = plan.meshless!.clouds[i]!;
-    return [
-      " For ",
-      { code: name },
-      ` there are ${count(points.length / 3, "node")}, with a ${degree > 1 ? "quadratic" : "linear"} basis and a ${
-        weight === "gaussian" ? "Gaussian" : weight
-      } weight that reaches ${support} spacings${lumped ? ", and a lumped mass" : ""}.`,
-      test === all[i + 1]?.test ? "" : ` ${TESTS[test]}`,
-    ];
-  });
-  const paragraph = [
-    "The fields are approximated by moving least squares",
-    ...cite(named(MESHLESS, meshless!.kind)!.citation),
-    ".",
-    ...clouds,
-  ];
-  return [{ heading: "Discretisation" }, { paragraph }];
-}
-
-const PARTICLE_NAMES = {
-  mpm: "the material point method",
-  gmm: "the Galerkin meshfree method",
-  otm: "the optimal transportation meshfree method",
-};
-
-function particlesOf({ model: { method, meetings }, plan }: Ready): Block[] {
-  const [{ kind, basis, degree, locality, projected, recomputes, elements }, { count: all, parts: [{ grid }] }] = [
-    method.particles!,
-    plan.particles! as Particles & { parts: [PartPlan] },
-  ];
-  const functions = {
-    linear: "linear functions",
-    gimp: "uniform GIMP functions",
-    bspline: `B-splines of degree ${degree}`,
-    lme: `functions of local maximum entropy, of locality ${locality}`,
-    mls: "moving least squares",
-  }[basis];
-  const spacing = grid?.spacing.map((own) => withUnit(own, plan.unitless ? "1" : "m", 6)).join(" by ");
-  const paragraph = [
-    `The solid is carried by ${count(all, "particle")}, in ${PARTICLE_NAMES[kind]} with ${functions}. `,
-    grid
-      ? `The grid has a spacing of ${spacing}.`
-      : `The nodes move, and the functions ${recomputes ? "are found anew in each step" : "move with the material"}.`,
-    projected ? " The dilatation is averaged over pairs of particles, as F-bar." : "",
-    elements ? ` Those of ${elements.name} are the Gauss points of finite elements.` : "",
-  ];
-  return [
-    { heading: "Discretisation" },
-    { paragraph },
-    ...table(
-      ["couplings"],
-      meetings.map(({ span, settings }) => [{
-        code: [textOf(span), ...Object.entries(settings).map(([name, value]) => `${name} = ${value}`)].join(", "),
-      }]),
-    ),
-  ];
-}
-
-function meshOf({ model, plan, simulation, zones }: Ready): Block[] {
-  if (!model.mesh) return [];
-  const kinds = [...Map.groupBy(plan.blocks, (block) => block.element)].map(([name, blocks]) =>
-    count(blocks.reduce((sum, { count }) => sum + count, 0), `${name} element`)
-  );
-  const isQuadratic = plan.blocks.some(({ element }) => !["line2", "tri3", "quad4", "tet4", "hex8"].includes(element));
-  const masses = new Set(plan.stages.filter(({ analysis }) => analysis.kind !== "static").map(({ mass }) => mass));
-  const { differences } = model.method;
-  const paragraph: Inline[] = [
-    differences
-      ? `Centred differences of order ${differences} are taken on a grid`
-      : `The body is divided into ${kinds.join(" and ")}`,
-    ...model.mesh.kind === "polygon"
-      ? [", made by Delaunay refinement", ...cite(named(MESHES, "polygon")!.citation)]
-      : [],
-    `, with ${count(simulation.space.size, "unknown")}${
-      differences
-        ? ""
-        : model.method.quadrature === "irons"
-        ? " and 14 integration points in each"
-        : " and full integration"
-    }.`,
-    ...zones!.list.some((zone) => zone.projected)
-      ? [
-        " Where the solid could lock, the dilatation is projected",
-        ...cite("Hughes (1980)"),
-        model.physics!.finite ? ", as F-bar." : ".",
-      ]
-      : [],
-    ...!masses.has("lumped")
-      ? []
-      : isQuadratic
-      ? [" The mass is lumped by scaling its diagonal", ...cite("Hinton, Rock and Zienkiewicz (1976)"), "."]
-      : [" The mass is lumped by row sums."],
-    ...masses.has("consistent") ? [` The mass is consistent${masses.size > 1 ? " for the modes" : ""}.`] : [],
-    ...model.stages.some((stage) => stage.absorbers.length > 0)
-      ? [" Absorbing sides have viscous dashpots", ...cite(ABSORB.citation), "."]
-      : [],
-  ];
-  return [{ heading: "Discretisation" }, { paragraph }];
 }
 
 const TANGENTS: Readonly<Record<string, string>> = {
@@ -276,7 +172,9 @@ function stageOf(
   const values = Object.entries({ ...words, ...settings, ...substeps && { substeps } }).flatMap((
     [name, value],
   ): Inline[] => [", ", { code: `${name} = ${value}` }]);
-  const work: Inline[] = stage.analysis.kind === "static"
+  const work: Inline[] = model.physics!.pores
+    ? ["The lattice is stepped until its flow is steady."]
+    : stage.analysis.kind === "static"
     ? [`Static equilibrium is found in ${count(steps, "increment")}.`]
     : stage.analysis.kind === "modes"
     ? [`The lowest ${count(steps, "natural mode")} are found by the Lanczos method with shift and invert.`]
@@ -289,7 +187,7 @@ function stageOf(
         ? [` Each cell's highest frequency is taken ${stretch.toPrecision(4)} times as high.`]
         : [],
     ];
-  const isBalanced = model.nonlinear && stage.analysis.kind !== "modes" &&
+  const isBalanced = model.nonlinear && !plan.points && stage.analysis.kind !== "modes" &&
     (stage.analysis.kind === "static" || !named(INTEGRATORS, kind)!.explicit);
   const balancing = isBalanced
     ? [
@@ -310,8 +208,8 @@ function stageOf(
   return [
     { heading: stage.name === undefined ? "Analysis" : `Stage ${stage.name}` },
     { paragraph: [...work, ...balancing] },
-    ...isNew && !plan.porous ? equationsOf(kind) : [],
-    ...isNew && model.nonlinear && !plan.porous && !named(INTEGRATORS, kind)!.particles
+    ...isNew && !plan.porous ? equationsOf(plan.points ? "leapfrog" : kind) : [],
+    ...isNew && model.nonlinear && !plan.porous && !plan.points && !named(INTEGRATORS, kind)!.particles
       ? equationsOf(kind === "material_defined" ? "tangents" : "forces")
       : [],
     ...table(["conditions"], conditions.map(({ span }) => [{ code: textOf(span) }])),
@@ -328,7 +226,7 @@ export function specOf(ready: Ready): Document {
     : ` in ${physics!.dimension}-D${
       physics!.dimension === 2 && physics!.plane ? `, in ${PLANES[physics!.plane]},` : ""
     }`;
-  const [told, isSolid] = [new Set<string>(), model.nonlinear && !physics!.lumped];
+  const [told, isSolid] = [new Set<string>(), model.nonlinear && ["solid", "specimen"].includes(physics!.kind)];
   return {
     title: model.title ?? "Methods",
     blocks: [
@@ -336,18 +234,24 @@ export function specOf(ready: Ready): Document {
       {
         paragraph: [
           `${
-            isSolid
-              ? `${physics!.kind === "solid" ? "A solid" : PHYSICS.specimen} at ${
+            physics!.discrete
+              ? "A body of grains"
+              : isSolid
+              ? `${physics!.kind === "solid" ? "A solid" : physics!.fault ? "A fault" : PHYSICS.specimen} at ${
                 physics!.finite ? "finite" : "small"
               } strain`
               : PHYSICS[physics!.kind]
           }${space} is solved${model.unitless ? ", without dimensions" : ""}${physics!.fluid && !isSolid ? "." : ":"}`,
         ],
       },
-      ...isSolid ? lawsIn(ready) : physics!.fluid ? [] : equationsOf(model.nonlinear ? "springs" : physics!.kind),
+      ...isSolid
+        ? lawsIn(ready)
+        : physics!.fluid
+        ? []
+        : equationsOf(model.nonlinear && physics!.lumped ? "springs" : physics!.kind),
       ...fluidOf(ready),
       ...dataOf(model),
-      ...(model.method.particles ? particlesOf : model.method.meshless ? cloudsOf : meshOf)(ready),
+      ...discretisationOf(ready),
       ...ready.simulation.schedule.flatMap((scheduled, i) => stageOf(ready, scheduled, i, told)),
       { heading: "Reproducibility" },
       {

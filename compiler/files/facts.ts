@@ -4,6 +4,10 @@ import { measures } from "../mesh/geometry.ts";
 import { type Flaw, mend } from "../mesh/mend.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
 import type { RecordFile } from "../tables/records.ts";
+import { type FileFault, isFault } from "../../language/mod.ts";
+import { type Image, isImage } from "./image.ts";
+import { type Inputs, meshFormatOf } from "./inputs.ts";
+import { isTerrain, type Terrain } from "./terrain.ts";
 import { ReadError } from "./fault.ts";
 
 export interface GroupFacts {
@@ -74,6 +78,68 @@ export function meshFacts(mesh: Mesh): MeshFacts {
     groups,
     flaws: mend(mesh),
   };
+}
+
+export interface TerrainFacts {
+  readonly counts: readonly number[];
+  /** Of the rectangle that its cells cover. */
+  readonly origin: readonly number[];
+  readonly size: readonly number[];
+  readonly lowest: number | null;
+  readonly highest: number | null;
+  readonly gaps: number;
+}
+
+function terrainFacts({ counts, first, spacing, heights }: Terrain): TerrainFacts {
+  const known = heights.filter((height) => !Number.isNaN(height)).sort();
+  return {
+    counts,
+    origin: first.map((own, i) => own - spacing[i]! / 2),
+    size: counts.map((own, i) => own * spacing[i]!),
+    lowest: known[0] ?? null,
+    highest: known.at(-1) ?? null,
+    gaps: heights.length - known.length,
+  };
+}
+
+export interface ImageFacts {
+  readonly voxels: number;
+  readonly counts: readonly number[] | null;
+  /** The first values that occur, and how many voxels have yet `more`. */
+  readonly values: readonly { readonly value: number; readonly count: number }[];
+  readonly more: number;
+}
+
+const MOST_VALUES = 16;
+
+function imageFacts({ values, counts }: Image): ImageFacts {
+  const tally = new Map<number, number>();
+  let more = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (tally.size < MOST_VALUES || tally.has(values[i]!)) tally.set(values[i]!, (tally.get(values[i]!) ?? 0) + 1);
+    else more++;
+  }
+  const sorted = [...tally].sort(([a], [b]) => a - b).map(([value, count]) => ({ value, count }));
+  return { voxels: values.length, counts: counts ?? null, values: sorted, more };
+}
+
+/** A file is known by its content, or else by its name. */
+export function factsOf(inputs: Inputs, path: string): MeshFacts | RecordFacts | TerrainFacts | ImageFacts | FileFault {
+  const of = <Read extends object, Facts>(read: Read | FileFault, facts: (read: Read) => Facts) =>
+    isFault(read) ? read : facts(read);
+  return inputs.open(
+    "facts",
+    path,
+    undefined,
+    (bytes) =>
+      meshFormatOf(path, bytes)
+        ? of(inputs.mesh(path), meshFacts)
+        : isImage(bytes, path)
+        ? of(inputs.image(path), imageFacts)
+        : isTerrain(bytes)
+        ? of(inputs.terrain(path), terrainFacts)
+        : of(inputs.records(path), recordFacts),
+  );
 }
 
 export function recordFacts({ columns, step, lines, timed }: RecordFile): RecordFacts {

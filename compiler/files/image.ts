@@ -143,6 +143,13 @@ function readText(text: string): Image {
   return width > 1 ? { values, counts: [width, parts.length], isPicture: true } : { values };
 }
 
+const RAW = /\.(?:raw|bin|vol)$/i;
+
+/** A text of numbers is not told from a record. */
+export function isImage(bytes: Uint8Array, path: string): boolean {
+  return /^(?:.NUMPY|P[1245]\s)/.test(latin(bytes.subarray(0, 8))) || RAW.test(path);
+}
+
 export function readImage(bytes: Uint8Array, path: string): Image {
   const head = latin(bytes.subarray(0, 8));
   if (head.startsWith("NUMPY", 1)) return readNumpy(bytes);
@@ -150,5 +157,5 @@ export function readImage(bytes: Uint8Array, path: string): Image {
   if (isTiff(bytes) || /^(?:.PNG|P[36]\s|ÿØÿ|GIF8|BM|PK)/.test(head)) {
     throw new ReadError(undefined, "is in a format that dyn does not read", CONVERT);
   }
-  return /\.(?:raw|bin|vol)$/i.test(path) ? { values: bytes } : readText(decodeText(bytes));
+  return RAW.test(path) ? { values: bytes } : readText(decodeText(bytes));
 }

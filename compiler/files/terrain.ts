@@ -1,6 +1,6 @@
 /** ESRI ASCII grids. */
 import { quote, ReadError } from "./fault.ts";
-import { linesOf, numberOf } from "./text.ts";
+import { linesOf, numberOf, utf16Of } from "./text.ts";
 
 export interface Terrain {
   /** Along x and y. */
@@ -32,8 +32,8 @@ const EXPORT = "export the terrain as an ESRI ASCII grid, as with `gdal_translat
 const valueOf = (word: string) => numberOf(word.replace(/^([^,.]*\d),(\d[^,.]*)$/, "$1.$2"));
 const wordsOf = (line: string) => line.match(/[^\s\p{Cc}]+/gu) ?? [];
 
-export function isTerrain(text: string): boolean {
-  return /^\s*(?:ncols|nrows)\s/i.test(text.slice(0, 200));
+export function isTerrain(bytes: Uint8Array): boolean {
+  return /^\s*(?:ncols|nrows)\s/im.test(new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 1000)));
 }
 
 function headerOf(lines: readonly string[]): { header: Map<string, number>; start: number } {

@@ -13,15 +13,18 @@ interface Shape {
 
 const cube = (a: Node) => a.square().mul(a);
 
+/** Twice max(a, 0). Wasm's own maximum is four times as slow, and the loops over pairs wait for it. */
+const twicePositive = (a: Node) => a.add(node("abs", a));
+
 const SHAPES: Readonly<Record<string, Shape>> = {
   cubic: {
     support: 2,
     factors: [1, 15 / (7 * Math.PI), 3 / (2 * Math.PI)],
     at(q) {
-      const [isNear, rest] = [node("lt", q, 1), node("max", constant(2).sub(q), 0)];
+      const [isNear, rest] = [node("lt", q, 1), twicePositive(constant(2).sub(q))];
       return [
-        node("if", isNear, q.mul(0.5).sub(1).mul(q.square()).add(2 / 3), cube(rest).mul(1 / 6)),
-        node("if", isNear, q.mul(1.5).sub(2), rest.square().mul(-0.5).div(q)),
+        node("if", isNear, q.mul(0.5).sub(1).mul(q.square()).add(2 / 3), cube(rest).mul(1 / 48)),
+        node("if", isNear, q.mul(1.5).sub(2), rest.square().mul(constant(-1 / 8).div(q))),
       ];
     },
   },
@@ -29,7 +32,7 @@ const SHAPES: Readonly<Record<string, Shape>> = {
     support: 2,
     factors: [5 / 8, 7 / (4 * Math.PI), 21 / (16 * Math.PI)],
     at(q, dimension) {
-      const rest = node("max", q.mul(-0.5).add(1), 0);
+      const rest = twicePositive(q.mul(-0.25).add(0.5));
       return dimension === 1
         ? [cube(rest).mul(q.mul(1.5).add(1)), rest.square().mul(-3)]
         : [rest.square().square().mul(q.mul(2).add(1)), cube(rest).mul(-5)];
@@ -82,6 +85,6 @@ export function artificialViscosity(
   h: Node,
   sound: Node,
 ): Node {
-  const mu = h.mul(node("min", approach, 0)).div(square.add(h.square().mul(0.01)));
+  const mu = approach.sub(node("abs", approach)).mul(h.mul(0.5).div(square.add(h.square().mul(0.01))));
   return mu.mul(mu.mul(settings.shock_viscosity!).sub(sound.mul(settings.artificial_viscosity!)));
 }

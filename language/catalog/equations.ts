@@ -101,7 +101,7 @@ const NONLINEAR: Readonly<Record<string, Equations>> = {
       tex`\|s\| + \alpha \operatorname{tr} \sigma \le \beta c, \qquad \alpha = \sqrt{2/3}\,\kappa \sin\varphi, \qquad \beta = \sqrt{6}\,\kappa \cos\varphi`,
     ],
     terms:
-      tex`$\kappa = 1/\sqrt{3 + \sin^2\varphi}$ fits plane strain, and $\kappa = 2/(3 - \sin\varphi)$ gives the outer cone.`,
+      tex`$\kappa = 1/\sqrt{3 + \sin^2\varphi}$ fits plane strain, or $1/\sqrt3$ with no dilation, and $\kappa = 2/(3 - \sin\varphi)$ gives the outer cone.`,
   },
   mohr_coulomb: { lines: [tex`\sigma_1 - \sigma_3 + (\sigma_1 + \sigma_3) \sin\varphi \le 2c \cos\varphi`] },
   flow: {
@@ -116,8 +116,80 @@ const NONLINEAR: Readonly<Record<string, Equations>> = {
   },
 };
 
+/** Of smoothed particles, grains and flows, and of their laws. */
+const POINTS: Readonly<Record<string, Equations>> = {
+  sph: {
+    lines: [
+      tex`L_i = \sum_j V_j\,(v_j - v_i) \otimes B_i \nabla W_{ij}, \qquad m_i \dot v_i = \sum_j V_i V_j \left(\sigma_i B_i + \sigma_j B_j - \Pi_{ij} I\right) \nabla W_{ij} + m_i g`,
+    ],
+    terms:
+      tex`$W$ is the kernel, $V$ a particle's volume, $B$ the correction of its gradient and $\Pi$ the artificial viscosity, as a pressure.`,
+  },
+  dem: {
+    lines: [tex`m \ddot y = \sum_c f, \qquad \tfrac25 m R^2 \dot\omega = \sum_c (y_c - y) \times f`],
+    terms: tex`$y$ is the centre of a sphere, $R$ its radius, $\omega$ its spin and $y_c$ a point of contact.`,
+  },
+  lbm: {
+    lines: [tex`f_i(x + e_i, t + 1) = f_i - \frac{f_i - w_i (\rho + 3 e_i \cdot j)}{\tau} + 3 w_i\,e_i \cdot F`],
+    terms: tex`$\rho$ and $j$ are the sums of $f_i$ and of $f_i e_i$, in units of the lattice.`,
+  },
+  leapfrog: {
+    lines: [tex`v_{n+1/2} = v_{n-1/2} + \Delta t\,a_n, \qquad x_{n+1} = x_n + \Delta t\,v_{n+1/2}`],
+    terms: "A step that would be unstable is taken in equal parts.",
+  },
+  layers: {
+    lines: [
+      tex`n \rho_f \dot v_f = -n \nabla p + n \rho_f g - R, \qquad (1 - n) \rho_s \dot v_s = \nabla \cdot \sigma' - (1 - n) \nabla p + (1 - n) \rho_s g + R`,
+    ],
+    terms: tex`$n$ is the porosity, and $R = n^2 \rho_f g\,(v_f - v_s)/k$ is Darcy's drag.`,
+  },
+  shallow_flow: {
+    lines: [
+      tex`\dot h_a + h_a \nabla \cdot v_a = n_a e, \qquad h_a \dot v_a = -\nabla P_a + F_a \nabla n - g h_a \nabla Z + (\pm h R - \tau_a)/\rho_a - n_a e\,v_a`,
+    ],
+    terms:
+      tex`$h_a$ is the depth of a phase and $n_a$ its share, $Z$ the terrain, $\tau$ the shear of the bed, $R$ the drag between phases and $e = E_s h |v|$ the erosion. With one phase, $P = g h^2/2$ and $F = 0$.`,
+  },
+  pore_flow: {
+    lines: [tex`\mu \nabla^2 v = \nabla p - F, \qquad \nabla \cdot v = 0, \qquad k = \mu \langle v \rangle / F`],
+    terms: tex`$F$ is a uniform force per volume, and the mean in the permeability $k$ is over pores and solid.`,
+  },
+  fault: {
+    lines: [tex`F = I + u \otimes N / h`],
+    terms:
+      tex`$u$ is the jump across a layer of thickness $h$ and normal $N$, whose traction balances that of the rock.`,
+  },
+  mu_i: {
+    lines: [
+      tex`\frac{\|s\|}{\sqrt2\,p} \le \mu_s + \frac{\mu_p - \mu_s}{1 + I_0/I}, \qquad I = \dot\gamma\,d \sqrt{\rho/p}`,
+    ],
+    terms: tex`$p$ is the mean pressure and $\dot\gamma$ the rate of plastic shear.`,
+  },
+  hypoplastic: {
+    lines: [
+      tex`\mathring T = C_1 \operatorname{tr}(T)\,D + C_2 \frac{\operatorname{tr}(TD)}{\operatorname{tr} T}\,T + f_d\,(C_3 T^2 + C_4 s^2) \frac{\|D\|}{\operatorname{tr} T}, \qquad \mathring T_v = \eta\,(\sigma \mathring D + \mathring D \sigma)`,
+    ],
+    terms:
+      tex`The stress is $\sigma = T + T_v$, $s$ is the deviator of $T$, $D$ the rate of strain, and a ring marks Jaumann's rate.`,
+  },
+  cohesive_band: {
+    lines: [
+      tex`\varepsilon_p = \operatorname{sym}(n \otimes w)/H, \qquad \|\sigma n\| = f_t \left(1 - \frac{f_t\,\|w\|}{2 G_f}\right)`,
+    ],
+    terms: tex`This holds while it opens; $n$ is its normal, $w$ its jump and $H$ its spacing.`,
+  },
+  grains: {
+    lines: [tex`f_n = k_n \delta, \qquad \dot f_t = -k_t v_t, \qquad \|f_t\| \le f_n \tan\varphi`],
+    terms:
+      tex`$\delta$ is the overlap of two spheres and $v_t$ their slip. The stress of a periodic cell of them is the sum of force times branch, over its volume.`,
+  },
+  fluid: { lines: [tex`p = K \max(\rho/\rho_0 - 1, 0)`] },
+  rigid: { lines: [tex`M \dot V = \sum f, \qquad \frac{d}{dt}(I \Omega) = \sum (r - R) \times f`] },
+};
+
 export const EQUATIONS: Readonly<Record<string, Equations>> = {
   ...NONLINEAR,
+  ...POINTS,
   wave: {
     lines: [tex`\rho\,\ddot u + \zeta\,\dot u = \nabla \cdot (\kappa \nabla u) + f, \qquad \kappa = \rho c^2`],
     terms: tex`$\rho$ is the density, $c$ the wave speed, $\zeta$ the viscous damping and $f$ the force per volume.`,

@@ -152,7 +152,7 @@ export function propertiesOf(law: LawEntry): Property[] {
 
 /** The first is the default. */
 export function lawsOf(physics: string | undefined): LawEntry[] {
-  return LAWS.filter((law) => law.physics === (physics === "specimen" ? "solid" : physics));
+  return LAWS.filter((law) => law.physics === (physics === "specimen" || physics === "fault" ? "solid" : physics));
 }
 
 export function lawOf(physics: string, name: string): LawEntry | undefined {

@@ -64,6 +64,9 @@ function closeness(cx: Context, node: Expression, tolerance: Expression): Term |
     may: ["results"],
   });
   if (miss.kind === "unknown" || !allowed) return undefined;
+  if (termsOf(miss).length === 0) {
+    return cx.report.error("type", node.span, "there is nothing here to compare", "put a value between the brackets");
+  }
   const size = length(leaves(b!.value)!.map(({ scalar }) => reading(scalar, scalar.term)));
   if (relative && constantOf(size) === 0) {
     return cx.report.error("range", tolerance.span, "a percentage of 0 allows nothing", "give an absolute tolerance");
