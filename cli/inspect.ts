@@ -96,9 +96,9 @@ export async function explain(path: string, options: CheckOptions & { wat?: bool
     ({ name }) => name.replace(/_\d+$/, ""),
   );
   say(
-    `${model.title ?? path}\n  physics ${model.physics!.kind}: ${count(space.size, "unknown")} at ${
-      count(plan.meshNodes.length, "node")
-    }, ${
+    `${model.title ?? path}\n  physics ${model.physics!.kind}: ${
+      count(plan.points?.unknowns ?? space.size, "unknown")
+    } at ${count(plan.meshNodes.length, "node")}, ${
       cells
         ? `${count(cells.stiffness.values.length, "stored term")} in K`
         : plan.points

@@ -108,7 +108,7 @@ withResults(program.command("spectrum"), "spectrum.out").description(
   )
   .action(async (options) => finish((await import("./studies.ts")).spectrum(options)));
 
-program.command("info").description("describe a mesh or a record").argument("<file>").option(
+program.command("info").description("describe a mesh, a record, a terrain or an image").argument("<file>").option(
   "--json",
   "print it as JSON",
 )
@@ -134,7 +134,7 @@ program.command("bind").description("write a typed TypeScript module for a model
   .action(async (path, options) => finish(await (await import("./publish.ts")).bind(path, options)));
 
 program.command("new").description("print a commented starting model, or write it to a file")
-  .argument("[physics]", "wave (the default), solid, heat, lumped or specimen").argument("[file]", "a new .dyn file")
+  .argument("[physics]", "any physics, such as solid or heat; wave by default").argument("[file]", "a new .dyn file")
   .action(async (physics, path) => finish((await import("./publish.ts")).create(physics, path)));
 
 program.command("fmt").description("format models in place").argument(

@@ -92,8 +92,8 @@ export interface Voxels {
   readonly pores: Uint8Array;
 }
 
-/** Sites whose populations stand side by side, so that a cache line holds one direction. */
-export const SITE_BLOCK = 8;
+/** Sites whose populations stand side by side, so that each direction is a stream that the processor can fetch ahead. An odd number of cache lines keeps the streams from evicting each other. */
+export const SITE_BLOCK = 1032;
 
 /** The velocities of D2Q9 or D3Q19, with rest first and each followed by its opposite. */
 export function velocitiesOf(dimension: number): number[][] {

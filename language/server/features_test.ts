@@ -178,9 +178,11 @@ function exercise({ path, text }, offset, whole) {
   );
 }
 
-Deno.test("no prefix of any example makes a feature throw or hang", () => {
-  for (const { path, text } of EXAMPLES) {
-    for (let length = 0; length <= text.length; length++) {
+Deno.test("no prefix of an example makes a feature throw or hang", () => {
+  // CI takes every prefix, and a quick run every fifth.
+  const stride = Deno.env.get("CI") ? 1 : 5;
+  for (const [i, { path, text }] of EXAMPLES.entries()) {
+    for (let length = i % stride; length <= text.length; length += stride) {
       exercise({ path, text: text.slice(0, length) }, length, length % 7 === 0);
     }
   }

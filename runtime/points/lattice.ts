@@ -42,7 +42,7 @@ export class Sites {
           8 * (source < 0 ? this.#slotOf(site, i) : this.#slotOf(numbers[source]!, opposite(i)));
       }
     }
-    [this.#arguments, this.#extent] = [[populations, links.address], extentOf(blocks, 128)];
+    [this.#arguments, this.#extent] = [[populations, links.address], extentOf(blocks, 1)];
     machine.team.call(kernels.start, this.#extent, this.#arguments);
   }
 
