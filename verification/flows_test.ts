@@ -1,7 +1,7 @@
 /** Shallow flows. The names of the checks are those of docs/verification.md. */
 import { assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { readTerrain } from "../compiler/files/terrain.ts";
-import { assertHolds, assertRepeats, assertTold } from "../testing/models.ts";
+import { assertHolds, assertRepeats, assertTold, simulate } from "../testing/models.ts";
 import { NEEDS_SHARED } from "../testing/outside.ts";
 import { assertNear, example, reference, solved, solvedWith } from "../testing/soils.ts";
 
@@ -213,4 +213,16 @@ Deno.test("what a flow lacks, or cannot take, is said", () => {
   assertTold(model("fluid { yield_stress = 1 Pa }"), /needs `viscosity`/);
   assertTold(model("fluid {}", "initial depth = 1 m\nfix velocity = 1 m/s on left"), /walls of a flow stand still/);
   assertTold(model("fluid {}").replace("200 m", "500 m"), /outside the body/);
+});
+
+Deno.test("a gap in a terrain has no height, and one that is not declared draws a warning", () => {
+  const model = `physics shallow_flow { terrain = "bed.asc", unit = 1 m }
+    mesh line { size = 6 m, cells = 6 }
+    material water: fluid { density = 1000 kg/m^3 }
+    initial depth = 1 m where x < 2 m
+    time { step = 1 ms, until = 1 ms }
+    probe lowest = min(bed)`;
+  const files = (gap) => ({ "bed.asc": `ncols 6\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n5 5 5 5 5 ${gap}\n` });
+  assertEquals(simulate(model, { files: files(-9999) }).probes.lowest.final, NaN);
+  assertTold(model, /NODATA_value -32768/, { files: files(-32768) });
 });

@@ -186,3 +186,18 @@ Deno.test("a cell in a specimen or in a fault is the cell of `method dem`", () =
     probe across = stress.zz
     expect final(across) == -220000 Pa within 0.01 %`);
 });
+
+Deno.test("grains that are crushed, pulled or pushed out of their box are told of", () => {
+  const box = (stiffness, cells, rest) =>
+    `physics solid
+    mesh box { size = (0.1 m, 0.1 m, 0.1 m), cells = (${cells}, ${cells}, ${cells}) }
+    method dem
+    material s: grains {
+      grain_density = 2700 kg/m^3, normal_stiffness = ${stiffness}, shear_stiffness = ${stiffness}, friction = 30 deg
+    }
+    fix u.z on bottom
+    ${rest}`;
+  assertTold(box("1 N/m", 1, "load gravity = (0, 0, -1 gn)\ntime { step = 10 ms, until = 1 s }"), /is crushed/);
+  assertTold(box("1 MN/m", 2, "load pressure = -1 kPa on top\nanalysis static"), /cannot bear a pull/);
+  assertTold(box("1 MN/m", 2, "load pressure = 1 kPa on right\nanalysis static"), /out of the opposite face/);
+});

@@ -1,8 +1,8 @@
 /** The hypoplastic law, softening, and the fault point. The names of the checks are those of docs/verification.md. */
-import { assertAlmostEquals } from "@std/assert";
+import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { specimenLaw } from "../compiler/domain/substance.ts";
 import { Report } from "../language/mod.ts";
-import { assertHolds, assertTold, readyText } from "../testing/models.ts";
+import { assertHolds, assertTold, loadText, readyText } from "../testing/models.ts";
 import { assertNear, example, solved } from "../testing/soils.ts";
 
 const SAND = "young = 20 MPa, confinement = 100 kPa, friction = 30 deg";
@@ -104,4 +104,14 @@ Deno.test("a law with a part missing is refused", () => {
   );
   assertTold(specimen("mu_i { E = 1 MPa, ν = 0.3, μ_s = 0.4, μ_p = 0.6, I0 = 0.3, d = 1 mm }"), /needs a density/);
   assertTold(specimen("cohesive_band { E = 1 GPa, ν = 0, f_t = 1 MPa, G_f = 60 J/m^2 }"), /needs `band_spacing`/);
+});
+
+Deno.test("constants that can carry tension draw a warning", () => {
+  const sand = (friction) =>
+    `physics specimen
+    material s: hypoplastic { young = 30 MPa, confinement = 100 kPa, friction = ${friction} deg, dilation = 10 deg }
+    load pressure = 100 kPa
+    analysis static`;
+  assertTold(sand(37), /warning.* can carry tension/);
+  assertEquals(loadText(sand(30)).diagnostics, []);
 });

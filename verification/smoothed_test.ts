@@ -282,3 +282,14 @@ Deno.test("what smoothed particles cannot do is said", () => {
     /`fluid` is no law for `method fem`/,
   );
 });
+
+Deno.test("uneven rows of particles are told of", () => {
+  const column = (more) =>
+    `physics solid
+    mesh rectangle { size = (1 m, 1 m), cells = (4, 4), ${more} }
+    method sph
+    material s { density = 2000 kg/m^3, young = 10 MPa, poisson = 0.3 }
+    time { step = 1 ms, until = 1 ms }`;
+  assertTold(column("element = tri3"), /error.* even rows/);
+  assertTold(column("map = (x * (1 - 0.7 * y / 1 m), y)"), /warning.* evenly spaced/);
+});

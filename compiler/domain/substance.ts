@@ -1,6 +1,6 @@
 /** A material with its overrides, made ready for some points and checked there. */
 import { lawOf } from "../../language/catalog/materials.ts";
-import { isComplete, type Model, type Named, type Properties, type Report } from "../../language/mod.ts";
+import { isComplete, type Model, type Named, type Properties, type Report, type Setting } from "../../language/mod.ts";
 import { apply, number, type Term } from "../../language/term.ts";
 import { type Packed, packedCell, Recipe } from "../grains/packing.ts";
 import { demandsOf, lawFor } from "../laws/constants.ts";
@@ -50,7 +50,7 @@ export function substanceOf(
   const more = Object.entries(implied(name, given, cell)).map(([key, term]) =>
     [key, { terms: [term], span: owner.span }] as const
   );
-  const properties = withDensity(new Map([...given, ...more]), isWet);
+  const properties = withDensity(new Map<string, Setting>([...given, ...more]), isWet);
   const pores = isWet ? poresOf(report, physics.fluid!, Boolean(physics.finite), properties, owner) : undefined;
   const [medium, moduli] = [mediumOf(physics, properties), (nonlinear || physics.fluid) && moduliOf(properties)];
   // A law works in three dimensions, whatever the body has.

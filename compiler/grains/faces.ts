@@ -18,7 +18,7 @@ export function isWall({ values, pressure, friction }: Face): boolean {
 
 export function facesIn(
   { places, report, model }: Build,
-  { supports, loads }: Stage,
+  { supports, loads, analysis }: Stage,
   periodic: readonly boolean[],
 ): Face[] {
   const [box, faces] = [new Box(places!), range(6).map((): Face => ({ values: [undefined, undefined, undefined] }))];
@@ -74,6 +74,15 @@ export function facesIn(
     each(span, place, [], ({ values, pressure, friction }, index) => {
       if (periodic[axisOf(index)] || values[axisOf(index)] || pressure || friction !== undefined) return;
       refuse(span, "nothing holds this wall across itself", "hold that component too, or give it a `load pressure`");
+    });
+  }
+  for (const { span, place, values } of analysis?.kind === "static" ? loads.filter(({ place }) => place.sides) : []) {
+    each(span, place, [], (_, index) => {
+      if (values[0]!.op === "number" && values[0]!.value! < 0) {
+        report.error("range", span, "grains cannot bear a pull", "give a pressure above 0");
+      } else if (!periodic[axisOf(index)] && !isWall(faces[index ^ 1]!)) {
+        report.error("free-body", span, "this pushes the grains out of the opposite face", "hold that face with `fix`");
+      }
     });
   }
   return faces;

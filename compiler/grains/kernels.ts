@@ -8,7 +8,7 @@ import { added, applied, cross, scaled, symmetricPart, type Vector } from "../ke
 import type { Module } from "../kernel/module.ts";
 import { symmetricParts } from "../laws/law.ts";
 import { eachPair, single } from "../particles/records.ts";
-import { Sums } from "../points/scheme.ts";
+import { holds, Sums } from "../points/scheme.ts";
 import { squareOf } from "../smoothed/records.ts";
 import { BOX, type Cell, SUMS } from "./cell.ts";
 import { eachTouch, type Touch } from "./contacts.ts";
@@ -19,6 +19,9 @@ import { byFace, reshape, steerKernel } from "./steering.ts";
 export const STABLE = 0.4;
 /** Of each force, while grains are brought to rest. */
 export const STATIC_DAMPING = 0.2;
+
+/** A contact this near to the centre, as a share of the radius, is no longer that of a sphere. */
+const CRUSHED = 0.75;
 
 /** The force times its arm, whose sum over the volume is the stress. */
 export function momentOf({ force, normal, arm }: Touch): Node[] {
@@ -60,12 +63,15 @@ function pressKernel(module: Module, cell: Cell): Kernel {
     const totals = Object.fromEntries(
       Object.entries(SUMS.sizes).map(([name, size]) => [name, new Sums(e, size)]),
     ) as Record<keyof typeof SUMS.sizes, Sums>;
+    const health = k.let(0, "f64");
     k.for(from, to, (id) => {
-      const [own, sums] = [single(cell.grains(base), e, id), new Sums(e, 7)];
+      const [own, sums] = [single(cell.grains(base), e, id), new Sums(e, 8)];
+      const radius = own.one("radius").mul(box.one("swell"));
       eachTouch(cell, base, box, own, step, (touch) => {
         const { force, normal, arm, isTouching, stiffness, face, length, lost } = touch;
         const only = (values: Vector) => range(6).flatMap((other) => scaled(values, +(other === face)));
-        sums.add([...force, ...scaled(cross(normal, force), arm), isTouching]);
+        const isCrushed = node("lt", arm, radius.mul(CRUSHED)).mul(isTouching);
+        sums.add([...force, ...scaled(cross(normal, force), arm), isTouching, isCrushed]);
         totals.virial.add(momentOf(touch)),
           totals.forces.add([dot(force, force)]),
           totals.lost.add([lost.mul(face === undefined ? 0.5 : 1)]);
@@ -73,8 +79,8 @@ function pressKernel(module: Module, cell: Cell): Kernel {
           totals.pushes.add(only(scaled(force, -1))),
           totals.firmness.add(only([stiffness]));
       });
-      const [all, mass, radius] = [sums.totals(), own.one("mass"), own.one("radius").mul(box.one("swell"))],
-        contacts = all[6]!;
+      const [all, mass] = [sums.totals(), own.one("mass")], contacts = all[6]!;
+      k.if(holds(e, node("lt", 0, all[7]!)), () => (own.write("trouble", constant(1)), k.set(health, NaN)));
       const parts = [
         [added(all.slice(0, 3), scaled(gravity, mass)), mass, "drift", "acceleration", "velocity"],
         [all.slice(3, 6), mass.mul(radius.square()).mul(0.4), "whirl", "turning", "spin"],
@@ -97,7 +103,7 @@ function pressKernel(module: Module, cell: Cell): Kernel {
     });
     const row = single(cell.sums(base), e, k.let(from.div(cell.shape.chunk).add(1)));
     for (const [name, own] of Object.entries(totals)) row.write(name as "lost", ...own.totals());
-    k.return(e.value(row.one("unbalanced")).lane(0).mul(0));
+    k.return(e.value(row.one("unbalanced")).lane(0).mul(0).add(health));
   });
 }
 

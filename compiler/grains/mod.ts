@@ -25,8 +25,8 @@ import { bearingOf, byFace } from "./steering.ts";
 const TROUBLES: readonly Trouble[] = [
   {
     code: "inverted",
-    what: "is crushed among its neighbours",
-    cure: "move the walls less far, or give the grains more stiffness",
+    what: "is crushed by its neighbours or by a wall",
+    cure: "move or press the walls less, or give the grains more stiffness",
   },
   {
     code: "limit",

@@ -78,8 +78,10 @@ export class Recipe {
     if (lacking.length > 0) {
       this.fail("missing", "packing_pressure", `packing needs ${listOf(lacking, "and")}`, "add them");
     }
-    if (!count) this.fail("missing", "", "these grains need a `count`", "add one, such as `count = 216`");
-    else if (!this.isRandom && Math.round(Math.cbrt(count)) ** 3 !== count) {
+    if (!count) {
+      const cure = "add one, such as `count = 216`; or write `method dem`, for a body of single grains";
+      this.fail("missing", "", "as a law, these grains need a `count`", cure);
+    } else if (!this.isRandom && Math.round(Math.cbrt(count)) ** 3 !== count) {
       this.fail(
         "range",
         "count",

@@ -90,6 +90,8 @@ export function latticeOf(build: Build, grid: GridMesh, inputs: Inputs): Scheme 
       "there is no solid and no wall, so nothing resists the flow",
       "check that the solid is what you mean",
     );
+  } else if (!pores.includes(0) && space!.solid?.free.size) {
+    report.warn("empty", space!.span, "this holds in no voxel, so only the walls resist the flow", "check its units");
   }
   if (most * 12 * velocitiesOf(dimension).length > 0.95 * MOST_PAGES * PAGE) {
     const cure = "crop the image; an axis that is not `periodic` counts twice, with its reflection";

@@ -134,7 +134,7 @@ export interface Demand {
   readonly margin: Term;
   readonly message: string;
   readonly cure: string;
-  readonly warning?: "prestress";
+  readonly warning?: "prestress" | "range";
 }
 
 /** A band must soften more slowly than the material around it can unload. */
@@ -150,7 +150,7 @@ export function snapBack({ shear, fracture_energy, tensile_strength }: Law["cons
 export function demandsOf(
   { constants, constants: { shear, lame, energy, friction, dilation, cohesion, hardening } }: Law,
 ): Demand[] {
-  const { c2, limit_friction, band_spacing, void_ratio, grain_size } = constants;
+  const { c1, c2, c4, limit_friction, band_spacing, void_ratio, grain_size } = constants;
   const bulk = add(lame!, mul(shear!, 2 / 3));
   const isFinite = energy && differencesOf(energy).isFinite;
   const demands: (Demand | undefined)[] = [
@@ -192,6 +192,14 @@ export function demandsOf(
       margin: apply("neg", c2),
       message: "no hypoplastic soil has so little friction for its dilation",
       cure: "raise `friction`, to 18 deg or more",
+    },
+    // At the stress (0, −1, −1), a pull along the first axis raises that part at the rate −2C₁ − 2C₄/9.
+    c2 && {
+      property: "friction",
+      margin: apply("if", apply("lt", c2, 0), add(c4!, mul(9, c1!)), 0),
+      message: "this hypoplastic soil can carry tension, and is far too strong in any test but triaxial compression",
+      cure: "lower `friction`, raise `dilation`, or use `mohr_coulomb`",
+      warning: "range",
     },
     void_ratio && {
       property: "least_void_ratio",

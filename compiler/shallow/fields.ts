@@ -50,8 +50,7 @@ export class FlowReadings extends NodalReadings {
       bed_stress: () => over([shear], grains),
       velocity,
       fluid_velocity: () => moving.length > d ? over(moving.slice(d), water) : velocity(),
-      bed: () =>
-        [this.flow.bed.heightAt(e, position)].map((own) => node("if", node("lt", node("abs", own), Infinity), own, 0)),
+      bed: () => [this.flow.bed.heightAt(e, position)],
     };
     return (name) => all[name]!();
   }

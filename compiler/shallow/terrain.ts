@@ -1,5 +1,5 @@
 /** The height of the bed under a shallow flow. */
-import { brief, evaluator, isFault } from "../../language/mod.ts";
+import { evaluator, isFault } from "../../language/mod.ts";
 import { ZERO } from "../../language/term.ts";
 import { variablesOf } from "../assembly/cell.ts";
 import { range } from "../basis/elements.ts";
@@ -12,6 +12,9 @@ import { importer, type Node, node, sum } from "../kernel/graph.ts";
 import type { Vector } from "../kernel/matrix.ts";
 import { clamped } from "../points/scheme.ts";
 
+/** In metres. */
+const DEEPEST = 12_000;
+
 export interface Bed {
   /** The low and the high end of a file's cells along each axis. */
   readonly ends?: readonly number[];
@@ -20,6 +23,9 @@ export interface Bed {
   /** What is wrong with the bed at a point, if anything is. */
   lacks(point: readonly number[]): string | undefined;
 }
+
+/** Map coordinates are read without an exponent. */
+const plain = (x: number) => Number(x.toPrecision(10));
 
 /** Heights are linear between the centres of the cells, and go on so to the edge. */
 function gridBed({ module, physics: { dimension } }: Build, terrain: Terrain, scale: number): Bed {
@@ -52,7 +58,7 @@ function gridBed({ module, physics: { dimension } }: Build, terrain: Terrain, sc
     lacks(point) {
       if (axes.some((i) => point[i]! < ends[2 * i]! || point[i]! > ends[2 * i + 1]!)) {
         return `lies outside the terrain, which spans ${
-          axes.map((i) => `${"xy"[i]} from ${brief(ends[2 * i]!, 9)} to ${brief(ends[2 * i + 1]!, 9)}`).join(" and ")
+          axes.map((i) => `${"xy"[i]} from ${plain(ends[2 * i]!)} to ${plain(ends[2 * i + 1]!)}`).join(" and ")
         }`;
       }
       const cellOf = (i: number) =>
@@ -80,6 +86,11 @@ export function bedOf(build: Build, inputs: Inputs): Bed | undefined {
   if (dimension === 1 && read.counts[1] > 1) {
     const message = `this terrain has ${read.counts[1]} rows, and a line can take one`;
     return report.error("unsupported", terrain.span, message, "use `mesh rectangle`, or export a profile");
+  }
+  const pit = build.model.unitless ? undefined : read.heights.find((own) => own * terrain.scale < -DEEPEST);
+  if (pit !== undefined) {
+    const cure = `if it marks a gap, put \`NODATA_value ${pit}\` in the file's heading`;
+    report.warn("range", terrain.span, `the height ${pit} is deeper than any sea`, cure);
   }
   return gridBed(build, read, terrain.scale);
 }

@@ -3,7 +3,7 @@ import { brief, evaluator, fieldsReadBy, type Load, type Stage } from "../../lan
 import { apply, inSpace, number, type Term, ZERO } from "../../language/term.ts";
 import { type Moving, POINT_HEADER } from "../../runtime/plan.ts";
 import { variablesOf } from "../assembly/cell.ts";
-import type { Build } from "../conditions/build.ts";
+import { type Build, someBelow } from "../conditions/build.ts";
 import { driversAt } from "../conditions/loads.ts";
 import type { Zone, Zones } from "../domain/zones.ts";
 import { at, gather } from "../kernel/code.ts";
@@ -146,17 +146,22 @@ export class SmoothedSolid implements Solid, Scheme {
 
   #check(zone: Zone): void {
     const [{ report, places, model }, { law, pores, material, element }] = [this.build, zone];
-    const corners = [...nodesOf(zone, 0)].map((own) => pointOf(places!.body.mesh, own));
-    const edges = element.edges.map(([a, b]) => Math.hypot(...corners[a]!.map((x, i) => x - corners[b]![i]!)));
+    const edges = someBelow(cellCount(zone), 64).flatMap((cell) => {
+      const corners = [...nodesOf(zone, cell)].map((own) => pointOf(places!.body.mesh, own));
+      return element.edges.map(([a, b]) => Math.hypot(...corners[a]!.map((x, i) => x - corners[b]![i]!)));
+    });
     const [aspect, group] = [
       Math.max(...edges) / Math.min(...edges),
       this.seeds.groups.find((own) => own.zone === zone)!,
     ];
-    if (aspect > MOST_ASPECT * (element.simplex ? 2 : 1) && kindOf(zone) !== RIGID) {
-      const message = `these cells are ${
+    if (element.simplex && kindOf(zone) !== RIGID) {
+      const message = `smoothed particles must stand in even rows, which \`${element.name}\` cells do not give`;
+      report.error("mesh", model.mesh!.span, message, "use a mesh of squares or cubes, or `method mpm`");
+    } else if (aspect > MOST_ASPECT && kindOf(zone) !== RIGID) {
+      const message = `some edges of these cells are ${
         brief(aspect, 2)
-      } times as long one way as another, and smoothed particles must be evenly spaced`;
-      report.warn("mesh", model.mesh!.span, message, "choose `cells` that make squares or cubes");
+      } times as long as others, and smoothed particles must be evenly spaced`;
+      report.warn("mesh", model.mesh!.span, message, "make the cells equal squares or cubes");
     }
     if (pores?.fluidGive.value === 0) {
       const cure = "add `fluid_bulk`; a smaller one than water's allows a longer step";

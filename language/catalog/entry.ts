@@ -46,6 +46,8 @@ export interface Property {
   readonly rivals?: readonly Property[];
   /** It must be written with `deg` or `rad`. */
   readonly angle?: boolean;
+  /** It is the tangent of an angle, which is easily given in its place. */
+  readonly tangent?: boolean;
   /** A built-in word or call that may stand in place of the quantity. */
   readonly or?: "auto" | "rayleigh";
   /** It is a nested block with these properties, and may be repeated. */

@@ -64,7 +64,7 @@ const STIFFNESS: Property = {
 export const MEETINGS: readonly Entry[] = [{
   name: "contact",
   help: "For explicit particles and for grains. `on` one flat side, its plane is rigid ground. Under `otm`, `on` two sides, the nodes of the first cannot pass the second.",
-  properties: [{ name: "friction_coefficient", symbols: ["μ", "mu"], dimension: d.NUMBER, range: NOT_NEGATIVE, default: 0, help: "Coulomb's." }],
+  properties: [{ name: "friction_coefficient", symbols: ["μ", "mu"], dimension: d.NUMBER, tangent: true, range: NOT_NEGATIVE, default: 0, help: "Coulomb's." }],
 }, {
   name: "penalty",
   help: "For implicit `mpm`: springs stand where a side starts, on or off the lines of the grid. They stick while they are pressed.",

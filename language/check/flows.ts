@@ -81,7 +81,7 @@ function checkPores(report: Report, { physics, stages, regions }: Model, materia
       "conflict",
       materials[0].span,
       "the solid is already given",
-      "keep the grains, or the physics' property",
+      "remove the material: permeability depends on the pores alone",
     );
   } else if (!materials[0] && !solid && !image && report.errorCount === 0) {
     report.error(

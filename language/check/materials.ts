@@ -61,15 +61,14 @@ const GROUPS = [
     ...["critical_void", "dense_factor"].flatMap((stem) => ["limit", "span", "rate"].map((part) => `${stem}_${part}`)),
   ],
 ];
-const COMPANIONS = [
-  ...GROUPS.flatMap((group) => group.map((name, i) => [name, group[(i + 1) % group.length]!] as const)),
-  ["viscous_exponent", "viscous_time"] as const,
-];
 
 function checkCompanions(report: Report, properties: Properties, what: string): void {
-  for (const [name, other] of COMPANIONS) {
-    const span = properties.has(other) ? undefined : properties.get(name)?.span;
-    if (span) report.error("missing", span, `${what} has \`${name}\`, but no \`${other}\``, `add \`${other}\``);
+  const exponent = properties.has("viscous_exponent") ? [["viscous_exponent", "viscous_time"]] : [];
+  for (const group of [...GROUPS, ...exponent]) {
+    const [name, lacking] = [group.find((own) => properties.has(own)), group.filter((own) => !properties.has(own))];
+    if (!name || lacking.length === 0) continue;
+    const message = `${what} has \`${name}\`, but no \`${lacking[0]}\``;
+    report.error("missing", properties.get(name)!.span, message, `add ${listOf(lacking, "and")}`);
   }
   const linear = properties.has("hardening_exponent") && properties.get("hardening");
   if (linear) report.error("conflict", linear.span, `${what} hardens by a power law too`, "keep one of the two");

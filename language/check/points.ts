@@ -109,7 +109,7 @@ export function checkPoints(
     refuse(fluid.span, `\`fields = ${fluid.fields}\``, "write `fields = u_w`, or remove `coupling biot`");
   } else if (fluid && !fluid.inertia) refuse(fluid.span, "a fluid without inertia", "remove `inertia`");
   for (const own of kind === "sph" ? model.periodic : []) {
-    refuse(headOf(own.span), "periodic sides", "use a longer body");
+    refuse(headOf(own.span), "periodic sides", `use a longer ${physics.shallow ? "mesh" : "body"}`);
   }
   for (const { span, field } of kind === "lbm" ? [] : model.initials) {
     if (physics.kind === "solid" && field !== "velocity" && (field !== "u" || kind === "dem")) {

@@ -154,8 +154,8 @@ function readValue(cx: Context, property: Property, node: Expression, length: nu
     const message = `${what} is ${describe(property.dimension)}, but this is ${kindOf(value)}`;
     return cx.report.error("dimension", node.span, message, `in this unit the property is \`${rival.name}\``);
   }
-  const { dimension, range, whole, angle } = property;
-  const need = { what, dimension, range, whole, angle, may };
+  const { dimension, range, whole, angle, tangent } = property;
+  const need = { what, dimension, range, whole, angle, tangent, may };
   switch (property.shape) {
     case "vector":
       return length === undefined ? undefined : quantities(cx, value, spansOf(node), length, need);

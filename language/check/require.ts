@@ -20,6 +20,7 @@ export interface Need {
   readonly range?: Range;
   readonly whole?: boolean;
   readonly angle?: boolean;
+  readonly tangent?: boolean;
   readonly may?: readonly Dependence[];
 }
 
@@ -27,6 +28,9 @@ export interface Need {
 export function dimensionCure(span: Span, actual: d.Dimension, wanted: d.Dimension): string {
   const unit = d.siUnit(wanted);
   const [, digits, written] = textOf(span).match(/^(-?[\d.]+(?:[eE][+-]?\d+)?)\s*((?:[\p{L}%°]\S*)?)$/u) ?? [];
+  if (d.same(d.over(actual, wanted), d.ACCELERATION) && [d.DENSITY, d.MASS].some((own) => d.same(own, wanted))) {
+    return "this is a weight: divide it by `1 gn`";
+  }
   if (digits === undefined) {
     const [lacking, surplus] = [d.over(wanted, actual), d.over(actual, wanted)];
     if (d.same(d.times(actual, wanted), d.NUMBER)) return "it is upside down: take its inverse";
@@ -49,7 +53,7 @@ export function asScalar(cx: Context, value: Value, span: Span, what: string): S
   const cure = inner.kind === "function"
     ? `call it, as in \`${textOf(span)}(t)\``
     : inner.kind === "compound"
-    ? /^[([]/.test(textOf(span))
+    ? /^[([]|^[^(]*\s/.test(textOf(span))
       ? "give a single value"
       : `take one component, as in \`${component(span, inner.labels[0])}\``
     : inner.kind === "condition"
@@ -145,6 +149,9 @@ export function quantity(cx: Context, value: Value, span: Span, need: Need): Ter
       ? "multiply it by `1 deg` or `1 rad`"
       : `did you mean \`${brief(constant, 10)} deg\`?`;
     return cx.report.error("dimension", span, `${need.what} is an angle, and needs \`deg\` or \`rad\``, cure);
+  }
+  if (need.tangent && given.angle === 1) {
+    cx.report.warn("dimension", span, `${need.what} is no angle`, `did you mean \`tan(${textOf(span)})\`?`);
   }
   if (constant === undefined) return given.term;
   if (!Number.isFinite(constant)) {

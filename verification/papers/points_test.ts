@@ -26,7 +26,7 @@ Deno.test("S4: the column with plain gradients, at the prototype's own step", ()
   ], [true, true, true, true]);
 });
 
-Deno.test("a quarter of a cylinder collapses alike along both its walls, under μ(I)", () => {
+Deno.test("a quarter of a square column collapses alike along both its walls, under μ(I)", () => {
   assertHolds(`physics solid
     mesh box { size = (6 cm, 6 cm, 6 cm), cells = (8, 8, 8) }
     method sph
