@@ -1,7 +1,7 @@
 /** Runs a model to its end, with pauses in which progress is told and a signal can be heard. */
 import { Run } from "../runtime/mod.ts";
 import { type Ready, usualThreads } from "./load.ts";
-import type { ResultFiles } from "./results.ts";
+import type { Files } from "./results.ts";
 import { summarise, type Summary } from "./summary.ts";
 
 export interface Progress {
@@ -40,16 +40,22 @@ export function finish({ simulation }: Ready): Run {
   }
 }
 
+/** A job is more often ended from outside, so its first checkpoint comes after this share of the usual time. */
+const FIRST_SHARE = 1 / 30;
+
 export async function execute(
   ready: Ready,
   options: ExecuteOptions = {},
+  open?: (out: string, resume: boolean) => Files,
 ): Promise<{ run: Run; summary: Summary; resumed: boolean }> {
   const { out, resume = false, checkpointEvery = 60, progressEvery = 0.05, signal, onProgress } = options;
-  let files: ResultFiles | undefined;
+  let files: Files | undefined;
   try {
-    if (out !== undefined) files = new (await import("./results.ts")).ResultFiles(ready, out, resume);
+    if (out !== undefined) {
+      files = open?.(out, resume) ?? new (await import("./results.ts")).ResultFiles(ready, out, resume);
+    }
     ready.simulation.space.threads = options.threads ?? usualThreads();
-    const { schedule } = ready.simulation;
+    const { schedule, space: { peers }, plan: { share } } = ready.simulation;
     const start = performance.now();
     const run = new Run(ready.simulation, files, files?.checkpoint);
     const tell = () => {
@@ -62,16 +68,18 @@ export async function execute(
         time: run.recorder.times.at(-1) ?? 0,
       });
     };
-    let [paused, saved, interrupted] = [-Infinity, start, false];
+    let [paused, due, interrupted] = [-Infinity, start + 1000 * checkpointEvery * (share ? FIRST_SHARE : 1), false];
     while (!interrupted && run.advance()) {
-      const now = performance.now();
-      if (now - saved >= 1000 * checkpointEvery && files?.saveCheckpoint(run)) saved = performance.now();
-      if (now - paused < 1000 * progressEvery) continue;
+      // The ranks' clocks differ, and whichever is first decides.
+      const now = performance.now(), urge = peers.most(now >= due ? 2 : +(now - paused >= 1000 * progressEvery));
+      if (urge === 2 && files?.saveCheckpoint(run)) due = performance.now() + 1000 * checkpointEvery;
+      if (urge === 0 || (urge === 2 && !peers.any(now - paused >= 1000 * progressEvery))) continue;
       files?.flush();
       tell();
       if (signal) await new Promise((resolve) => setTimeout(resolve));
-      if (signal?.aborted) files?.saveCheckpoint(run);
-      [paused, interrupted] = [performance.now(), signal?.aborted ?? false];
+      interrupted = peers.any(signal?.aborted ?? false);
+      if (interrupted) files?.saveCheckpoint(run);
+      paused = performance.now();
     }
     if (!interrupted && !run.failure) tell();
     const summary = summarise(ready, run, (performance.now() - start) / 1000, interrupted);

@@ -12,11 +12,20 @@ import {
   type Source,
   suggest,
 } from "../language/mod.ts";
-import { type Fault, RunError, Simulation, Space } from "../runtime/mod.ts";
+import { MemoryError } from "../runtime/fault.ts";
+import { type Fault, type Plan, RunError, Simulation, Space } from "../runtime/mod.ts";
 import { DISK } from "./files.ts";
-import { coarseMeshes } from "./speeds.ts";
+import { coarseMeshes, type Slowest } from "./speeds.ts";
+
+/** What takes the place of the usual steps on one rank of several. */
+export interface Sharing {
+  readonly compile: typeof compile;
+  spaceOf(plan: Plan): Space;
+  slowest(): Slowest | undefined;
+}
 
 export interface LoadOptions extends CheckOptions {
+  readonly sharing?: Sharing;
   /** In place of the disk. */
   readonly inputs?: Inputs;
   /** Changes the checked model before it is compiled. */
@@ -96,22 +105,22 @@ export function load(
   if (options.integrator !== undefined) checkIntegrator(options.integrator);
   const checked = timed("check", () => check(source, inputs, report, options));
   const model = options.adapt?.(checked) ?? checked;
-  const compiled = timed("compile", () => compile(model, inputs, report));
+  const compiled = timed("compile", () => (options.sharing?.compile ?? compile)(model, inputs, report));
   if (!compiled && report.errorCount === 0) throw new Error("The model was refused, but no error was reported");
   let space: Space | undefined, simulation: Simulation | undefined;
   try {
     simulation = compiled && timed("prepare", () => {
-      space = new Space(compiled.plan);
+      space = options.sharing?.spaceOf(compiled.plan) ?? new Space(compiled.plan);
       space.threads = options.threads ?? 1;
       return new Simulation(compiled.plan, space);
     });
     simulation?.faults.forEach((fault) => report.add(diagnosticOf(compiled!, model, fault)));
     // A load that the step cannot follow is the first thing to mend.
     if (simulation?.faults.every(({ code }) => code !== "coarse-step")) {
-      coarseMeshes(model, compiled!, simulation).forEach((own) => report.add(own));
+      coarseMeshes(model, compiled!, simulation, options.sharing?.slowest).forEach((own) => report.add(own));
     }
   } catch (error) {
-    if (!(error instanceof RunError)) throw error;
+    if (!(error instanceof RunError) || (error instanceof MemoryError && options.sharing)) throw error;
     report.add(diagnosticOf(compiled!, model, error));
   } finally {
     if (space && (!simulation || report.errorCount > 0)) space.threads = 1;

@@ -1,14 +1,15 @@
 /** The files of one run. */
 import { join } from "node:path";
 import { shown } from "../language/mod.ts";
-import type { Field, Listener, Run } from "../runtime/mod.ts";
-import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from "../runtime/output/checkpoint.ts";
+import type { Field, Listener, Run, Snapshot } from "../runtime/mod.ts";
+import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type LateArray } from "../runtime/output/checkpoint.ts";
 import { csvRow } from "../runtime/output/csv.ts";
 import { Folder, type Stream } from "../runtime/output/folder.ts";
-import { geometryOf, Series } from "../runtime/output/vtk.ts";
+import { geometryOf, pieceName, Series } from "../runtime/output/vtk.ts";
 import { type Ready, UsageError } from "./load.ts";
 import { Film } from "./report/film.ts";
-import { regionsOf, runReport } from "./report/run.ts";
+import { type CellFacts, regionsOf, runReport } from "./report/run.ts";
+import type { Surface } from "./report/surface.ts";
 import { hashesOf, sha256, type Summary } from "./summary.ts";
 
 const CHECKPOINT = "checkpoint.bin";
@@ -20,11 +21,43 @@ export function folderOf(model: string): string {
   return `${model.replace(/\.dyn$/i, "")}.out`;
 }
 
-export class ResultFiles implements Listener {
-  readonly folder: Folder;
+/** What keeps the results of a run. */
+export interface Files extends Listener {
   /** Where the run is taken up, if it is. */
+  readonly checkpoint: Snapshot | undefined;
+  flush(): void;
+  /** Returns whether the run stands where a checkpoint can be taken. */
+  saveCheckpoint(run: Run): boolean;
+  finish(run: Run, summary: Summary): void;
+  close(): void;
+}
+
+/** What the first of several ranks knows of the whole. The fields that it is given stand at the surface's vertices. */
+interface Gathered {
+  readonly pieces: number;
+  readonly surface: Surface;
+  readonly facts: CellFacts;
+}
+
+function identityOf(ready: Ready): string {
+  return sha256(JSON.stringify([hashesOf(ready), ready.model.parameters, ready.options.integrator]));
+}
+
+export function readCheckpoint(ready: Ready, folder: Folder): Checkpoint | undefined {
+  const bytes = folder.read(CHECKPOINT);
+  const found = bytes && decodeCheckpoint(bytes);
+  if (typeof found !== "string" && (!found || found.identity === identityOf(ready))) return found;
+  const fault = typeof found === "string" ? found : "belongs to another model, or to other inputs or settings";
+  throw new UsageError(
+    `\`${join(folder.path, CHECKPOINT)}\` ${fault}`,
+    "run without `--resume` to start again",
+    "checkpoint",
+  );
+}
+
+export class ResultFiles implements Files {
+  readonly folder: Folder;
   readonly checkpoint: Checkpoint | undefined;
-  readonly #identity: string;
   readonly #displays;
   readonly #film: Film;
   readonly #series = new Map<string, Series>();
@@ -32,12 +65,11 @@ export class ResultFiles implements Listener {
   #probes: Stream | undefined;
   #pending = "";
 
-  constructor(readonly ready: Ready, path: string, resume: boolean) {
-    const { model, options } = ready;
+  constructor(readonly ready: Ready, path: string, resume: boolean, readonly gathered?: Gathered) {
+    const { model } = ready;
     this.folder = new Folder(path, [...ready.inputs.bytes.keys()]);
-    this.#identity = sha256(JSON.stringify([hashesOf(ready), model.parameters, options.integrator]));
-    this.checkpoint = resume ? this.#readCheckpoint() : undefined;
-    this.#film = new Film(ready, this.checkpoint?.arrays);
+    this.checkpoint = resume ? readCheckpoint(ready, this.folder) : undefined;
+    this.#film = new Film(ready, this.checkpoint?.arrays, gathered?.surface);
     this.folder.remove((name) => this.checkpoint ? name === "summary.json" || name === "report.html" : OWN.test(name));
 
     const columns = model.probes.flatMap((probe) => probe.columns);
@@ -54,27 +86,23 @@ export class ResultFiles implements Listener {
       this.row(time, Float64Array.from(columns, ({ name }) => arrays[`probe ${name}`]![row]!))
     );
     for (const name of ["fields", "modes"]) {
-      if (arrays[`frames ${name}`]) this.#seriesOf(name, arrays[`frames ${name}`]);
+      if (arrays[`frames ${name}`]) {
+        this.#seriesOf(name, { times: arrays[`frames ${name}`], pieces: arrays[`pieces ${name}`] });
+      }
     }
     this.flush();
   }
 
-  #readCheckpoint(): Checkpoint | undefined {
-    const bytes = this.folder.read(CHECKPOINT);
-    const found = bytes && decodeCheckpoint(bytes);
-    if (typeof found !== "string" && (!found || found.identity === this.#identity)) return found;
-    const fault = typeof found === "string" ? found : "belongs to another model, or to other inputs or settings";
-    throw new UsageError(
-      `\`${join(this.folder.path, CHECKPOINT)}\` ${fault}`,
-      "run without `--resume` to start again",
-      "checkpoint",
-    );
+  #seriesOf(name: string, earlier?: ConstructorParameters<typeof Series>[3]): Series {
+    const source = this.gathered?.pieces ?? (this.#geometry ??= geometryOf(this.ready.plan, regionsOf(this.ready)));
+    return this.#series.get(name) ?? this.#series.set(name, new Series(this.folder, name, source, earlier)).get(name)!;
   }
 
-  #seriesOf(name: string, earlier?: Float64Array): Series {
-    this.#geometry ??= geometryOf(this.ready.plan, regionsOf(this.ready));
-    return this.#series.get(name) ??
-      this.#series.set(name, new Series(this.folder, name, this.#geometry, earlier)).get(name)!;
+  /** Makes room for the pieces of the next frame, and returns its number. */
+  claimPieces(): number {
+    const frame = this.#seriesOf("fields").times.length;
+    for (let rank = 0; rank < this.gathered!.pieces; rank++) this.folder.claim(`fields/${pieceName(frame, rank)}`);
+    return frame;
   }
 
   row(time: number, values: Float64Array): void {
@@ -94,29 +122,37 @@ export class ResultFiles implements Listener {
     this.#pending = "";
   }
 
-  /** Returns whether the run stands where a checkpoint can be taken. */
   saveCheckpoint(run: Run): boolean {
     const snapshot = run.snapshot();
-    if (!snapshot) return false;
-    const frames = Object.fromEntries(
-      [...this.#series].map(([name, series]) => [`frames ${name}`, Float64Array.from(series.times)]),
-    );
-    const arrays = { ...snapshot.arrays, ...frames, ...this.#film.arrays() };
-    this.folder.replace(CHECKPOINT, ...encodeCheckpoint({ ...snapshot, arrays, identity: this.#identity }));
-    return true;
+    if (snapshot) this.writeCheckpoint(snapshot.stages, snapshot.arrays);
+    return snapshot !== undefined;
+  }
+
+  writeCheckpoint(stages: Snapshot["stages"], state: Readonly<Record<string, Float64Array | LateArray>>): void {
+    const frames = [...this.#series].flatMap(([name, { times, pieces }]) => [
+      [`frames ${name}`, Float64Array.from(times)],
+      ...pieces.some(Boolean) ? [[`pieces ${name}`, Float64Array.from(pieces)]] : [],
+    ]);
+    const arrays = { ...state, ...Object.fromEntries(frames), ...this.#film.arrays() };
+    this.folder.replace(CHECKPOINT, encodeCheckpoint({ stages, arrays, identity: identityOf(this.ready) }));
   }
 
   finish(run: Run, summary: Summary): void {
     this.flush();
     const rows = summary.frequencies.map((frequency, i) => csvRow([i + 1, frequency]));
     if (rows.length > 0) {
-      this.folder.write("modes.csv", csvRow(["mode", `frequency [${this.ready.model.unitless ? 1 : "Hz"}]`]), ...rows);
+      this.folder.write("modes.csv", [
+        csvRow(["mode", `frequency [${this.ready.model.unitless ? 1 : "Hz"}]`]),
+        ...rows,
+      ]);
     }
     const start = performance.now();
-    this.folder.write("report.html", runReport(this.ready, run, summary, this.#film));
+    this.folder.write("report.html", runReport(this.ready, run, summary, this.#film, this.gathered?.facts));
     const timings = { ...summary.timings, report: (performance.now() - start) / 1000 };
     this.folder.write("summary.json", `${JSON.stringify({ ...summary, timings }, null, 2)}\n`);
-    if (summary.status !== "interrupted") this.folder.remove((name) => name.startsWith(CHECKPOINT));
+    // What has stopped a job may lie in its solver's options, which are no part of a checkpoint.
+    const isKept = summary.status === "interrupted" || (summary.status === "stopped" && this.gathered);
+    if (!isKept) this.folder.remove((name) => name.startsWith(CHECKPOINT));
   }
 
   close(): void {

@@ -21,7 +21,7 @@ export interface ZoneSpeeds {
 const SAMPLES = 64;
 const FEWEST_NODES = 5;
 
-export function speedsOf({ body, zones }: Compiled): ZoneSpeeds[] {
+export function speedsOf({ body, zones }: Pick<Compiled, "body" | "zones">): ZoneSpeeds[] {
   // Heat with no relaxation time has no waves.
   return (zones?.list ?? []).filter(({ medium }) => medium.relaxation !== 0).map((zone) => {
     const { element, medium } = zone;
@@ -48,19 +48,36 @@ export function speedsOf({ body, zones }: Compiled): ZoneSpeeds[] {
   });
 }
 
+/** The material whose waves take longest from node to node, and that time in a typical cell. */
+export interface Slowest {
+  readonly material: string;
+  readonly crossing: number;
+}
+
+export function slowestOf(compiled: Pick<Compiled, "body" | "zones">): Slowest | undefined {
+  return speedsOf(compiled).map(({ zone, crossings }) => ({
+    material: zone.material!.name,
+    crossing: crossings.toSorted((a, b) => a - b)[crossings.length >> 1]!,
+  })).sort((a, b) => b.crossing - a.crossing)[0];
+}
+
 /** Straight lines through N points to a wavelength miss (2π/N)²/12 of a wave, in time as in space. */
-export function coarseMeshes(model: Model, compiled: Compiled, { space, schedule }: Simulation): Diagnostic[] {
+export function coarseMeshes(
+  model: Model,
+  compiled: Compiled,
+  { space, schedule }: Simulation,
+  slowest = () => slowestOf(compiled),
+): Diagnostic[] {
   const driven = schedule.filter(({ stage }) =>
     stage.analysis.kind === "time" && model.physics!.fluid?.inertia !== false && stage.signals.list.some(Boolean)
   );
-  const typical = ({ crossings }: ZoneSpeeds) => crossings.toSorted((a, b) => a - b)[crossings.length >> 1]!;
-  const [worst] = driven.length > 0 ? speedsOf(compiled).sort((a, b) => typical(b) - typical(a)) : [];
+  const worst = driven.length > 0 ? slowest() : undefined;
   return (worst ? driven : []).flatMap(({ stage, start, end }): Diagnostic[] => {
     space.stageStart = start;
-    const { miss, site } = new Resolution(space, stage, start, end).worst(typical(worst!));
+    const { miss, site } = new Resolution(space, stage, start, end).worst(worst!.crossing);
     const nodes = 2 * Math.PI / Math.sqrt(12 * miss);
     if (!(nodes < FEWEST_NODES)) return [];
-    const waves = `the waves of line ${locate(compiled.sites[site!]!).line} in \`${worst!.zone.material!.name}\``;
+    const waves = `the waves of line ${locate(compiled.sites[site!]!).line} in \`${worst!.material}\``;
     const message = `${waves} have ${miss > 0.5 ? "under 3" : `only about ${Math.round(nodes)}`} cells per wavelength`;
     return [{
       severity: "warning",

@@ -38,6 +38,8 @@ export interface Summary {
   readonly unknowns: number;
   readonly cells: number;
   readonly particles?: number;
+  /** Under `--mpi`. */
+  readonly ranks?: number;
   /** Steps and increments, over all stages. */
   readonly steps: number;
   /** These three are those of the last stage in time. */
@@ -153,12 +155,13 @@ export function summarise(ready: Ready, run: Run, seconds: number, interrupted =
       ? "passed"
       : "failed",
     parameters: Object.fromEntries(model.parameters.map(({ name, text }) => [name, text])),
-    unknowns: plan.points?.unknowns ?? simulation.space.size,
+    unknowns: plan.points?.unknowns ?? simulation.space.wholeSize,
     cells: plan.lumped
       ? 0
       : plan.points?.method === "lbm"
       ? plan.points.voxels.pores.length
-      : plan.blocks.reduce((sum, block) => sum + block.count, 0),
+      : [...(plan.share ?? plan).blocks].reduce((sum, block) => sum + block.count, 0),
+    ...plan.share && { ranks: simulation.space.peers.ranks },
     ...particleCount(plan) && { particles: particleCount(plan) },
     steps: stages.reduce((sum, stage) => sum + stage.steps, 0),
     step,

@@ -1,6 +1,7 @@
 /** The `dyn` command. Each command's code is loaded only when it runs. */
 import { type Command, CommanderError, InvalidArgumentError, Option, program } from "commander";
 import { VERSION } from "../api/version.ts";
+import type { Cluster } from "../runtime/parallel/cluster.ts";
 import { type Status, warn } from "./terminal.ts";
 
 function atLeast(least: number, whole = true): (text: string) => number {
@@ -40,6 +41,24 @@ function withResults(command: Command, usual = "NAME.out beside the model"): Com
   );
 }
 
+/** Parts PETSc's options from ours. Each has one dash and a word, and may have a value after it. */
+function parted(args: readonly string[]): Record<"ours" | "petsc", string[]> {
+  const isOption = (word = "") => args.includes("--mpi") && /^-[a-z]\w/i.test(word);
+  const { ours = [], petsc = [] } = Object.groupBy(
+    args,
+    (word, i) => isOption(word) || (isOption(args[i - 1]) && !/^--|\.dyn$/i.test(word)) ? "petsc" : "ours",
+  );
+  return { ours, petsc };
+}
+
+const ARGUMENTS = parted(Deno.args);
+// A launcher's task grants it to every command.
+if (!Deno.args.includes("--mpi")) Deno.permissions.revokeSync({ name: "ffi" });
+
+async function finishOn(mpi: boolean | undefined, work: (cluster?: Cluster) => Promise<Status>): Promise<void> {
+  finish(await (mpi ? (await import("./parallel.ts")).onRanks(ARGUMENTS.petsc, work) : work()));
+}
+
 const VARY = [
   "--vary <name=a,b>",
   "the values of a param, as in 'c=10 m/s,20 m/s'; repeat it for a grid",
@@ -60,7 +79,10 @@ withResults(withIntegrator(onModel("run", "run a model")))
   .option("--threads <count>", "for a large model; one for each core by default", atLeast(1))
   .option("--resume", "go on from the last checkpoint")
   .option("--checkpoint-every <seconds>", "the time between checkpoints (default: 60)", atLeast(0, false))
-  .action(async (path, options) => finish(await (await import("./run.ts")).run(path, options)));
+  .option("--mpi", "share it among the ranks of mpirun; PETSc's options, such as -pc_type gamg, may follow")
+  .action((path, options) =>
+    finishOn(options.mpi, async (cluster) => (await import("./run.ts")).run(path, options, cluster))
+  );
 
 withIntegrator(onModel("check", "report every error and warning, without running")).option(
   "--json",
@@ -81,7 +103,10 @@ withResults(onModel("compare", "run a model under several integrators"))
 withResults(withIntegrator(onModel("sweep", "run a model over a grid of values"))).requiredOption(...VARY)
   .option("--shard <i/n>", "run only the i-th of n parts, counting from 1")
   .option("--threads <count>", "cases at a time; one for each core by default", atLeast(1))
-  .action(async (path, options) => finish(await (await import("./studies.ts")).sweep(path, options)));
+  .option("--mpi", "deal the cases out among the ranks of mpirun")
+  .action((path, options) =>
+    finishOn(options.mpi, async (cluster) => (await import("./studies.ts")).sweep(path, options, cluster))
+  );
 
 withResults(withIntegrator(onModel("converge", "halve the cells and the step, and estimate the order and the error")))
   .option("--levels <count>", "how many runs", atLeast(3), 3)
@@ -155,7 +180,7 @@ program.command("lsp").description("run the language server").option(
   });
 
 try {
-  await program.parseAsync(Deno.args, { from: "user" });
+  await program.parseAsync(ARGUMENTS.ours, { from: "user" });
 } catch (error) {
   const { message, cure, code = "output" } = error as Error & { cure?: string; code?: string };
   if (error instanceof CommanderError) finish(error.exitCode === 0 ? 0 : 2);

@@ -6,7 +6,8 @@ import { folderOf } from "../api/results.ts";
 import { messageOf } from "../api/summary.ts";
 import { type CheckOptions, count, render } from "../language/mod.ts";
 import { seconds } from "../runtime/mod.ts";
-import { readyModel } from "./model.ts";
+import type { Cluster } from "../runtime/parallel/cluster.ts";
+import { readyModel, sayDiagnostics } from "./model.ts";
 import { ProgressBar, say, sayTables, type Status, warn } from "./terminal.ts";
 
 export interface RunOptions extends CheckOptions {
@@ -19,9 +20,22 @@ export interface RunOptions extends CheckOptions {
 
 const SIGNALS: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
 
-export async function run(path: string, options: RunOptions): Promise<Status> {
-  const { out = folderOf(path), resume, checkpointEvery, threads = usualThreads(), quiet } = options;
-  const ready = readyModel(path, { ...options, threads });
+/** One rank's share of a model, and what opens its files. */
+async function readyShare(cluster: Cluster, path: string, { set, integrator, threads }: RunOptions) {
+  const [{ loadShare }, { SharedFiles }] = [
+    await import("../api/parallel/load.ts"),
+    await import("../api/parallel/results.ts"),
+  ];
+  const { diagnostics, ready, surface } = loadShare(cluster, path, { set, integrator, threads });
+  sayDiagnostics(diagnostics);
+  return { ready, open: (out: string, resume: boolean) => new SharedFiles(cluster, ready!, out, resume, surface) };
+}
+
+export async function run(path: string, options: RunOptions, cluster?: Cluster): Promise<Status> {
+  const { out = folderOf(path), resume, checkpointEvery, threads = cluster ? 1 : usualThreads(), quiet } = options;
+  const { ready, open } = cluster
+    ? await readyShare(cluster, path, { ...options, threads })
+    : { ready: readyModel(path, { ...options, threads }), open: undefined };
   if (!ready) return 2;
   const [bar, stop] = [
     quiet ? undefined : new ProgressBar(ready.plan.stages.map(({ name }) => name)),
@@ -36,7 +50,7 @@ export async function run(path: string, options: RunOptions): Promise<Status> {
     threads,
     signal: stop.signal,
     onProgress: bar?.show.bind(bar),
-  }).finally(() => {
+  }, open).finally(() => {
     SIGNALS.forEach((signal) => Deno.removeSignalListener(signal, interrupt));
     bar?.clear();
   });

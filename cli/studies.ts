@@ -16,6 +16,7 @@ import { Inputs } from "../compiler/mod.ts";
 import { check, type CheckOptions, type Diagnostic, type Model, Report } from "../language/mod.ts";
 import { csvRow } from "../runtime/output/csv.ts";
 import { Folder } from "../runtime/output/folder.ts";
+import type { Cluster } from "../runtime/parallel/cluster.ts";
 import { readyModel, sayDiagnostics } from "./model.ts";
 import { say, sayTables, type Status, warn } from "./terminal.ts";
 
@@ -118,6 +119,7 @@ export function compare(path: string, options: StudyOptions & { integrators?: st
 export async function sweep(
   path: string,
   options: StudyOptions & { shard?: string; threads?: number },
+  cluster?: Cluster,
 ): Promise<Status> {
   const grid = gridOf(options.vary!);
   const [, part = NaN, parts = NaN] = (options.shard ?? "1/1").match(/^(\d+)\/(\d+)$/)?.map(Number) ?? [];
@@ -139,20 +141,21 @@ export async function sweep(
     parts > 1 && options.out === undefined ? `shard-${part}-of-${parts}` : "",
   );
   const suffix = parts > 1 && options.out !== undefined ? `-${part}-of-${parts}` : "";
-  const [folder, tell] = [new Folder(out, inputs), teller(options)];
+  const [folder, tell] = [cluster?.rank ? undefined : new Folder(out, inputs), teller(options)];
   let written = -Infinity;
-  await runSweep(
+  await (cluster ? (await import("../api/parallel/sweep.ts")).runSharedSweep.bind(undefined, cluster) : runSweep)(
     path,
     cases,
     { set: options.set, integrator: options.integrator },
-    options.threads ?? navigator.hardwareConcurrency,
+    options.threads ?? (cluster ? 1 : navigator.hardwareConcurrency),
     ({ varied, result }) => {
       tell(varied.join(", "), result!);
       if (performance.now() - written < Math.max(200, cases.length)) return;
-      writeCsv(folder, `sweep${suffix}`, sweepStudy(model, cases));
+      writeCsv(folder!, `sweep${suffix}`, sweepStudy(model, cases));
       written = performance.now();
     },
   );
+  if (!folder) return 0;
   const study = sweepStudy(model, cases);
   publish(folder, `sweep${suffix}`, model, study, options, `report${suffix}.html`);
   return study.complete ? 0 : 1;

@@ -6,7 +6,15 @@ import { printable } from "../language/render.ts";
 /** 0 is done, 1 a failed run or `expect`, and 2 a fault in the model, an input or the command line. */
 export type Status = 0 | 1 | 2;
 
+let isMuted = false;
+
+/** For every rank but the first. */
+export function mute(muted: boolean): void {
+  isMuted = muted;
+}
+
 function write(stream: typeof Deno.stdout | typeof Deno.stderr, text: string): void {
+  if (isMuted) return;
   const bytes = new TextEncoder().encode(text);
   try {
     for (let at = 0; at < bytes.length;) at += stream.writeSync(bytes.subarray(at));

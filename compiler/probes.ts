@@ -2,12 +2,12 @@
 import { computedAs } from "../language/catalog/physics.ts";
 import { componentsOf, type Probe } from "../language/mod.ts";
 import { fieldOf, fieldVariable, inTime, isReduction, subterms, type Term, variable } from "../language/term.ts";
-import { ENERGIES, type Plan, type ProbesPlan } from "../runtime/plan.ts";
+import { ENERGIES, type Plan, type ProbesPlan, type Subtotal } from "../runtime/plan.ts";
 import { variablesOf } from "./assembly/cell.ts";
 import { unknownOf } from "./assembly/nodal.ts";
 import { fieldsOver, nodalSumKernel, overPatch, STATE, type State, weighted } from "./assembly/patch.ts";
 import type { Build, Walk } from "./conditions/build.ts";
-import type { Patch } from "./domain/patches.ts";
+import { counted, type Patch } from "./domain/patches.ts";
 import { at, Expr, type Kernel, lift, load } from "./kernel/code.ts";
 import { Emitter } from "./kernel/emitter.ts";
 import { importer, type Node, node } from "./kernel/graph.ts";
@@ -31,6 +31,9 @@ function overElements(build: Build, patch: Patch): Walk {
     });
 }
 
+/** Writes the work that fills some subtotals. In a share it is skipped once those of all ranks have been joined. */
+type Gather = (subtotals: readonly Subtotal[], work: () => void) => void;
+
 /** Runs the reductions over the parts of one place, and gives the value of each. */
 function reduce(
   build: Build,
@@ -38,13 +41,12 @@ function reduce(
   state: State,
   walks: readonly Walk[],
   terms: readonly Term[],
+  gather: Gather,
 ): [Term, Expr][] {
   const { module } = build;
   const [measure, slots] = [module.reserve(16), terms.map(() => module.reserve(16))];
-  k.store(measure, lift(0, "pair"));
-  terms.forEach((term, i) => k.store(slots[i]!, lift(ruleOf(term).start, "pair")));
-  for (const walk of walks) {
-    const kernel = module.define(module.fresh("reduce"), STATE, (inner, own) => {
+  const kernels = walks.map((walk) =>
+    module.define(module.fresh("reduce"), STATE, (inner, own) => {
       const e = new Emitter(module, inner);
       const reduced = terms.map((term) => term.args[0]!);
       const visit = (weight: Node, values: readonly Node[]) => {
@@ -56,9 +58,16 @@ function reduce(
         });
       };
       walk(e, own, reduced, visit);
-    });
-    k.run(kernel, ...Object.values(state));
-  }
+    })
+  );
+  gather(
+    [{ address: measure, join: "add" }, ...terms.map((term, i) => ({ address: slots[i]!, ...ruleOf(term) }))],
+    () => {
+      k.store(measure, lift(0, "pair"));
+      terms.forEach((term, i) => k.store(slots[i]!, lift(ruleOf(term).start, "pair")));
+      for (const kernel of kernels) k.run(kernel, ...Object.values(state));
+    },
+  );
   const joined = (slot: number, join: "add" | "max" | "min") => load("f64", slot).op(join, load("f64", slot, 8));
   return terms.map((
     term,
@@ -79,6 +88,7 @@ function reaction(
   probe: Probe,
   component: number,
   held: ReadonlySet<number> | undefined,
+  gather: Gather,
 ): Expr {
   const { place } = probe;
   if (place.where && inTime(place.where)) {
@@ -91,7 +101,7 @@ function reaction(
   }
   const own = build.readings?.reaction(probe, component, k);
   if (own instanceof Expr) return own;
-  const nodes = build.places ? build.places.nodes(place) : [0];
+  const nodes = build.places ? build.places.nodes(place)?.filter((n) => build.part?.meshNodes.owned[n] !== 0) : [0];
   const all = new Set(nodes?.flatMap((n) => build.physics.components.map((_, i) => unknownOf(build, n, i))));
   if (nodes && held && build.model.meetings.length === 0 && all.isDisjointFrom(held)) {
     build.report.error(
@@ -104,13 +114,13 @@ function reaction(
   const unknowns = Int32Array.from(
     new Set(own ?? nodes?.map((n) => unknownOf(build, n, component))),
   );
-  const sum = k.let(0, "f64");
-  k.for(
-    0,
-    unknowns.length,
-    (i) => k.bump(sum, load("f64", at(vector, load("i32", at(build.module.place(unknowns), i, 4))))),
-  );
-  return sum;
+  const address = build.module.reserve(16);
+  gather([{ address, join: "add" }], () => {
+    const [sum, list] = [k.let(0, "f64"), build.module.place(unknowns)];
+    k.for(0, unknowns.length, (i) => k.bump(sum, load("f64", at(vector, load("i32", at(list, i, 4))))));
+    k.store(address, sum);
+  });
+  return load("f64", address);
 }
 
 function springForce({ model, physics, header }: Build, u: Expr, index: number): Expr {
@@ -126,7 +136,9 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
   const { module, model, physics } = build;
   const columns = model.probes.flatMap((probe) => probe.columns);
   const [row, energies] = [module.reserve(8 * columns.length), module.reserve(8 * ENERGIES.length)];
-  const kernel = module.define("observe", { ...STATE, reactions: "i32" }, (k, { reactions, ...state }) => {
+  const [subtotals, parameters] = [[] as Subtotal[], { ...STATE, reactions: "i32", isJoined: "i32" } as const];
+  const kernel = module.define("observe", parameters, (k, { reactions, isJoined, ...state }) => {
+    const gather: Gather = (own, work) => (subtotals.push(...own), k.if(isJoined.eq(0), work));
     const e = new Emitter(module, k);
     const variables = variablesOf(build, e);
     for (const probe of model.probes) {
@@ -139,8 +151,9 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
               k,
               state,
               build.readings?.walks(probe, sampling) ??
-                (build.patches?.of(probe.place, sampling) ?? []).map((patch) => overElements(build, patch)),
+                counted(build.patches?.of(probe.place, sampling) ?? []).map((patch) => overElements(build, patch)),
               terms,
+              gather,
             );
           }),
       );
@@ -161,7 +174,7 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
         if (field === "spring_force") return e.input(springForce(build, state.u, index));
         return e.input(
           field === "reaction"
-            ? reaction(build, k, reactions, probe, index, held)
+            ? reaction(build, k, reactions, probe, index, held, gather)
             : load("f64", state[field as keyof State], 8 * index),
         );
       });
@@ -176,7 +189,7 @@ export function compileProbes(build: Build, held: ReadonlySet<number> | undefine
   const reads = [
     ...new Set([...probed, ...model.saves.flatMap((save) => save.fields.map((field) => field.name))].map(computedAs)),
   ];
-  return { kernel: kernel.name, row, energies, reads, columns: columns.map((column) => column.name) };
+  return { kernel: kernel.name, row, energies, reads, subtotals, columns: columns.map((column) => column.name) };
 }
 
 export function compileSaves(build: Build): Plan["saves"] {

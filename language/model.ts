@@ -400,4 +400,6 @@ export interface Model {
   readonly expectations: readonly Expectation[];
   /** Where each table was opened. */
   readonly tables: ReadonlyMap<Table, Span>;
+  /** The processes that share it, under `--mpi`. */
+  readonly ranks?: number;
 }

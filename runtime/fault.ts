@@ -34,8 +34,15 @@ export class RunError extends Error implements Fault {
   }
 }
 
+/** Unlike any other, it may strike one rank alone. */
+export class MemoryError extends RunError {}
+
+export function errorOf(fault: Fault): RunError {
+  return new RunError(fault.code, fault.message, fault.cure, fault.site);
+}
+
 /** A time for a message, as a model would spell it. */
-export function seconds(plan: Plan, time: number, digits = 4): string {
+export function seconds(plan: Pick<Plan, "unitless">, time: number, digits = 4): string {
   const [scale, unit] = plan.unitless
     ? [1, ""]
     : time >= 0.1 || time === 0

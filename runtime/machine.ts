@@ -1,5 +1,5 @@
 /** A plan's module, running on its memory. */
-import { RunError } from "./fault.ts";
+import { MemoryError } from "./fault.ts";
 import { type Address, type Algebra, MOST_PAGES, PAGE, type Program } from "./plan.ts";
 import { MOST_THREADS } from "./threads/board.ts";
 import { Team } from "./threads/team.ts";
@@ -30,6 +30,7 @@ export class Machine {
   readonly scratch: Address;
   readonly #memory: WebAssembly.Memory;
   readonly #exports: WebAssembly.Exports;
+  readonly #cleanups: (() => void)[] = [];
   #top: Address;
   /** The most bytes that have been in use. Memory past them is still zero. */
   peak: number;
@@ -59,7 +60,7 @@ export class Machine {
       if (missing > 0) this.#memory.grow(missing);
     } catch {
       const message = `this needs more than ${(Math.min(end, MOST_PAGES * PAGE) / 2 ** 30).toFixed(1)} GB of memory`;
-      throw new RunError("limit", message, "use a coarser mesh, or `solver cg`; a run can hold at most 4 GB");
+      throw new MemoryError("limit", message, "use a coarser mesh, or `solver cg`; a run can hold at most 4 GB");
     }
   }
 
@@ -100,8 +101,16 @@ export class Machine {
 
   /** A function that frees all that is handed out from now on. */
   mark(): () => void {
-    const top = this.#top;
-    return () => void (this.#top = top);
+    const [top, count] = [this.#top, this.#cleanups.length];
+    return () => {
+      this.#top = top;
+      while (this.#cleanups.length > count) this.#cleanups.pop()!();
+    };
+  }
+
+  /** For what lives outside this memory, and is to go with what is handed out now. */
+  onRelease(cleanup: () => void): void {
+    this.#cleanups.push(cleanup);
   }
 
   /** Runs `work`, and frees what it took. */

@@ -8,6 +8,7 @@ import type { Follower, Nonlinear, Response } from "./nonlinear_plan.ts";
 import type { Drive, Particles } from "./particles_plan.ts";
 import type { Points, Shown, Steering } from "./points_plan.ts";
 import type { Inlets, Porous } from "./porous_plan.ts";
+import type { Piece, Share, Subtotal } from "./share_plan.ts";
 
 /** A byte offset into the module's memory. */
 export type Address = number;
@@ -26,6 +27,7 @@ export * from "./nonlinear_plan.ts";
 export * from "./particles_plan.ts";
 export * from "./points_plan.ts";
 export * from "./porous_plan.ts";
+export * from "./share_plan.ts";
 
 export interface Segment {
   readonly address: Address;
@@ -76,6 +78,7 @@ export interface Block {
   /** In a nonlinear model this is the tangent, at the state that the header points to. Saturated soil has its own blocks. */
   readonly stiffness?: CellMatrix;
   readonly response?: Response;
+  readonly piece?: Piece;
   /** The kinds of mass that the stages need. */
   readonly mass: Readonly<Partial<Record<MassKind, CellMatrix & { readonly frequencies?: string }>>>;
 }
@@ -206,6 +209,8 @@ export interface ProbesPlan {
   readonly energies: Address;
   /** The fields that any probe or saved field reads, by the names under which they are computed. */
   readonly reads: readonly string[];
+  /** In a share. A fifth argument of 1 makes the kernel take these as they stand. */
+  readonly subtotals?: readonly Subtotal[];
 }
 
 export interface FieldPlan {
@@ -257,6 +262,7 @@ export interface Plan {
   readonly particles?: Particles;
   readonly points?: Points;
   readonly stencils?: Stencils;
+  readonly share?: Share;
   /** The least time in which a wave crosses a cell, if a stage takes its step from that. With `points`, the longest stable step at the start. */
   readonly crossing?: number;
   /** The time and the stage's start, which the runtime writes and the kernels read. */
@@ -269,7 +275,7 @@ export interface Plan {
 }
 
 /** The particles that carry the fields, unless the mesh's nodes do. */
-export function shownOf({ particles, points }: Plan): Shown | undefined {
+export function shownOf({ particles, points }: Pick<Plan, "particles" | "points">): Shown | undefined {
   if (!particles) return points?.method === "lbm" ? undefined : points?.shown;
   return { count: particles.count, seeds: particles.seeds, batches: particles.parts.flatMap(({ batches }) => batches) };
 }

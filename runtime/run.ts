@@ -1,7 +1,7 @@
 /** A run in progress. */
 import { findEquilibrium, findModes, type Pause, type StageRun, stepThroughTime } from "./analyses/analyses.ts";
 import { type Listener, Recorder } from "./analyses/recorder.ts";
-import { type Fault, RunError } from "./fault.ts";
+import { type Fault, MemoryError, RunError } from "./fault.ts";
 import { Clouds } from "./meshless/clouds.ts";
 import { MeshlessSystem } from "./meshless/system.ts";
 import type { Tally } from "./nonlinear/newton.ts";
@@ -105,7 +105,7 @@ export class Run {
     try {
       this.#pause = this.#pauses.next().value;
     } catch (error) {
-      if (!(error instanceof RunError)) throw error;
+      if (!(error instanceof RunError) || (error instanceof MemoryError && this.simulation.plan.share)) throw error;
       const {
         severity,
         code,

@@ -43,16 +43,13 @@ export class Simulation {
       const [[values], { u, v }] = [resultsOf(space, initial), this.state];
       initial.unknowns.forEach((unknown, i) => (initial.field === "u" ? u : v).values[unknown] = values[i]!);
       const bad = initial.unknowns[values.findIndex((value) => !Number.isFinite(value))];
-      const message = bad === undefined ? "" : `this is not finite for ${placeOf(plan, bad)}`;
-      if (message) {
-        this.faults.push({
-          severity: "error",
-          code: "range",
-          site: initial.site,
-          message,
-          cure: "look for a division by zero, or the root of a negative number",
-        });
-      }
+      const cure = "look for a division by zero, or the root of a negative number";
+      const fault = space.peers.agree(
+        bad === undefined
+          ? undefined
+          : new RunError("range", `this is not finite for ${placeOf(plan, bad)}`, cure, initial.site),
+      );
+      if (fault) this.faults.push(fault);
     }
     for (const own of this.soil instanceof Clouds && plan.initials.length > 0 ? [this.state.u, this.state.v] : []) {
       space.machine.scoped(() => (this.soil as Clouds).fit(own, space.combine(space.vector(), 1, own)));

@@ -1,8 +1,7 @@
 /** The saved frames that a report shows. However many a run saves, it keeps a bounded number, evenly spaced. */
-import { count } from "../../language/mod.ts";
+import { count, type Model } from "../../language/mod.ts";
 import { ZERO_CELSIUS } from "../../language/units/table.ts";
 import { type Field, type Plan, seconds } from "../../runtime/mod.ts";
-import type { Ready } from "../load.ts";
 import type { ReelData } from "./data.ts";
 import { base64 } from "./html.ts";
 import { type Surface, surfaceOf } from "./surface.ts";
@@ -20,7 +19,7 @@ interface Frame {
 }
 
 export class Film {
-  readonly #plan: Plan;
+  readonly #plan: Omit<Plan, "program">;
   /** By kind and field. */
   readonly #reels = new Map<string, Frame[]>();
   /** Numbers at each vertex, over all reels. */
@@ -30,8 +29,12 @@ export class Film {
   readonly #isCelsius: boolean;
 
   /** `arrays` are those of a checkpoint. */
-  constructor({ plan, model }: Ready, arrays: Readonly<Record<string, Float64Array>> = {}) {
-    this.#plan = plan;
+  constructor(
+    { plan, model }: { plan: Omit<Plan, "program">; model: Model },
+    arrays: Readonly<Record<string, Float64Array>> = {},
+    surface?: Surface,
+  ) {
+    [this.#plan, this.#surface] = [plan, surface];
     this.#isCelsius = !model.unitless && /(?:degC|°C)(?![)*/])/.test(model.source.text);
     const kinds = new Set(plan.stages.map(({ analysis }) => analysis.kind === "modes")).size;
     this.#width = Math.max(

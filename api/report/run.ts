@@ -27,7 +27,7 @@ export function labelOf({ name, display }: Pick<ProbeColumn, "name" | "display">
   return `${name} [${display.label}]`;
 }
 
-export function factsOf({ plan }: Ready, { unknowns, cells, stages, particles }: Summary): string[] {
+export function factsOf({ plan }: Ready, { unknowns, cells, stages, particles, ranks }: Summary): string[] {
   const parts = stages.map(({ name, analysis, steps, step, substeps, integrator, solver, newton }) => {
     const work = analysis === "time"
       ? `${count(steps, "step")} of ${seconds(plan, step!)} by ${integrator}${
@@ -46,7 +46,8 @@ export function factsOf({ plan }: Ready, { unknowns, cells, stages, particles }:
   });
   return [
     count(unknowns, "unknown") + (cells > 0 ? ` on ${count(cells, "cell")}` : "") +
-    (particles ? `, with ${count(particles, "particle")}` : ""),
+    (particles ? `, with ${count(particles, "particle")}` : "") +
+    (ranks ? `, shared among ${count(ranks, "rank")}` : ""),
     ...parts,
   ];
 }
@@ -86,9 +87,33 @@ export function regionsOf({ plan, zones }: Ready): Float64Array[] {
     [Float64Array.of(-1)];
 }
 
-function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): ViewData {
-  const [{ plan, model, simulation }, regions] = [ready, regionsOf(ready)];
-  const { vertices, triangles, edges, blocks, cells, thinned } = film.surface;
+/** What the picture shows of some cells. The last two are there for elements that are stepped as waves. */
+export interface CellFacts {
+  readonly regions: Float32Array;
+  readonly rhoB0?: Float32Array;
+  readonly omegas?: Float32Array;
+}
+
+export function cellFacts(ready: Ready, blocks: readonly number[], cells: readonly number[]): CellFacts {
+  const [{ plan, simulation }, all] = [ready, regionsOf(ready)];
+  const each = (valueOf: (block: number, cell: number) => number) =>
+    new Float32Array(blocks.length).map((_, i) => valueOf(blocks[i]!, cells[i]!));
+  const regions = each((block, cell) => ofCell(all[block]!, cell));
+  const { stage, step } = simulation.schedule.findLast((own) => own.stage.analysis.kind === "time") ?? {};
+  if (!stage || !simulation.cells || plan.heat?.relaxation === 0) return { regions };
+  const omegas = new Float32Array(blocks.length);
+  for (const [block, own] of Map.groupBy(blocks.keys(), (i) => blocks[i]!)) {
+    const frequencies = simulation.cells.frequencies.some(stage.mass, block, own.map((i) => cells[i]!));
+    own.forEach((triangle, i) => omegas[triangle] = frequencies[i]! * step!);
+  }
+  const rhoB0 = each((block, cell) => ofCell(plan.blocks[block]!.rhoB0, cell)).map((own) =>
+    Number.isNaN(own) ? stage.integrator.settings.rho_b0 ?? 1 : own
+  );
+  return { regions, rhoB0, omegas };
+}
+
+function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[], facts?: CellFacts): ViewData {
+  const [{ plan, model }, { vertices, triangles, edges, blocks, cells, thinned }] = [ready, film.surface];
   if (thinned) {
     notes.push(
       `Thinned: the picture ${shownOf(plan) ? "draws some of the particles, as" : "merges near nodes into"} ${
@@ -96,31 +121,13 @@ function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): Vi
       }.`,
     );
   }
-  const each = (valueOf: (block: number, cell: number) => number) =>
-    new Float32Array(edges.length).map((_, i) => valueOf(blocks[i]!, cells[i]!));
-  const indices = each((block, cell) => ofCell(regions[block]!, cell));
-  const used = [...new Set(indices)].sort((a, b) => a - b);
+  const { regions, rhoB0, omegas } = facts ?? cellFacts(ready, blocks, cells);
+  const used = [...new Set(regions)].sort((a, b) => a - b);
   const names = used.map((index) => model.regions[index]?.name ?? model.soleMaterial?.name ?? "all");
-  const layers: ViewData["layers"][number][] = [{
-    name: "region",
-    names,
-    values: base64(indices.map((index) => used.indexOf(index))),
-  }];
-  const { stage, step } = simulation.schedule.findLast((own) => own.stage.analysis.kind === "time") ?? {};
-  if (stage && simulation.cells && plan.heat?.relaxation !== 0) {
-    const omegas = new Float32Array(edges.length);
-    for (const [block, own] of Map.groupBy(blocks.keys(), (i) => blocks[i]!)) {
-      const frequencies = simulation.cells.frequencies.some(stage.mass, block, own.map((i) => cells[i]!));
-      own.forEach((triangle, i) => omegas[triangle] = frequencies[i]! * step!);
-    }
-    const rhoB0 = each((block, cell) => ofCell(plan.blocks[block]!.rhoB0, cell)).map((own) =>
-      Number.isNaN(own) ? stage.integrator.settings.rho_b0 ?? 1 : own
-    );
-    layers.push({ name: "ρ_b⁰", values: base64(rhoB0) }, {
-      name: "Ω = ω Δt",
-      values: base64(omegas),
-    });
-  }
+  const layers = [
+    { name: "region", names, values: base64(regions.map((index) => used.indexOf(index))) },
+    ...rhoB0 && omegas ? [{ name: "ρ_b⁰", values: base64(rhoB0) }, { name: "Ω = ω Δt", values: base64(omegas) }] : [],
+  ];
   return {
     dimension: plan.dimension,
     vertices: base64(vertices),
@@ -132,7 +139,7 @@ function viewOf(ready: Ready, summary: Summary, film: Film, notes: string[]): Vi
   };
 }
 
-export function runReport(ready: Ready, run: Run, summary: Summary, film: Film): string {
+export function runReport(ready: Ready, run: Run, summary: Summary, film: Film, facts?: CellFacts): string {
   const { model } = ready;
   const { times, energies: [ledgerTimes, ...energies] } = run.recorder;
   const [axis, ledgerAxis, { histories }] = [timeAxis(model, times), timeAxis(model, ledgerTimes!), run];
@@ -170,7 +177,7 @@ export function runReport(ready: Ready, run: Run, summary: Summary, film: Film):
       ...factsOf(ready, summary),
       `${summary.timings.total!.toPrecision(2)} s with dyn ${summary.version}`,
     ],
-    view: ready.plan.lumped ? undefined : viewOf(ready, summary, film, notes),
+    view: ready.plan.lumped ? undefined : viewOf(ready, summary, film, notes, facts),
     notes,
     charts: times.length > 1 ? charts : [],
     tables: tablesOf(ready, summary),

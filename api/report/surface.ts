@@ -43,7 +43,7 @@ function piecesOf(element: Element, ring: readonly number[]): Piece[] {
 
 /** A function that visits each triangle. In 1-D, node n + count is the one above node n. */
 function walker(
-  { blocks, coordinates, dimension }: Plan,
+  { blocks, coordinates, dimension }: Omit<Plan, "program">,
 ): (visit: (a: number, b: number, c: number, edges: number, block: number, cell: number) => void) => void {
   const meshBlocks = blocks.map(({ element, nodes }) => ({ element: ELEMENTS.get(element)!, nodes }));
   const outer = dimension === 3
@@ -78,7 +78,7 @@ function walker(
   };
 }
 
-export function surfaceOf(plan: Plan, mostTriangles: number): Surface {
+export function surfaceOf(plan: Omit<Plan, "program">, mostTriangles: number): Surface {
   const { coordinates, dimension } = plan;
   const [walk, count] = [walker(plan), coordinates.length / 3];
   const [low, high] = [[Infinity, Infinity, Infinity], [-Infinity, -Infinity, -Infinity]];

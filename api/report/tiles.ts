@@ -12,7 +12,7 @@ const CUBE = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 
 
 /** If there are too many, it draws a seeded sample of them, larger. `size` is the diagonal of the body's box. */
 export function tilesOf(
-  plan: Plan,
+  plan: Omit<Plan, "program">,
   mostTriangles: number,
   centre: readonly number[],
   size: number,

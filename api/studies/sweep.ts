@@ -17,20 +17,24 @@ export interface SweepCase {
 /** Only the first cases are plotted, so only they send their histories. */
 const [PLOTTED, PLOTTED_ROWS] = [24, 4000];
 
-/** Fills in each case's result. A case that brings its worker down is refused, and a new worker takes the next. */
+/**
+ * Fills in each case's result. A case that brings its worker down is refused, and a new worker takes the next.
+ * `next` gives the index of a case to run, for as long as there is one.
+ */
 export async function runSweep(
   path: string,
   cases: SweepCase[],
   options: CheckOptions,
   threads: number,
   onCase: (done: SweepCase) => void,
+  next = ((queue) => () => queue.next().value)(cases.keys()),
 ): Promise<void> {
-  const queue = cases.entries();
   const start = () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
   await Promise.all(Array.from({ length: Math.min(threads, cases.length) }, async () => {
     let worker = start();
     try {
-      for (const [i, own] of queue) {
+      for (let i = next(); i !== undefined; i = next()) {
+        const [own, mostRows] = [cases[i]!, i < PLOTTED ? PLOTTED_ROWS : 1];
         own.result = await new Promise<CaseResult>((resolve) => {
           worker.onmessage = ({ data }) => resolve(data);
           worker.onerror = (event) => {
@@ -43,7 +47,7 @@ export async function runSweep(
             {
               path,
               options: { ...options, set: [...options.set ?? [], ...own.varied] },
-              mostRows: i < PLOTTED ? PLOTTED_ROWS : 1,
+              mostRows,
             } satisfies Job,
           );
         });

@@ -97,9 +97,9 @@ function mass(target: Target, zone: Zone, kind: MassKind): Computed {
 /** Its cells alone. */
 export function bareBlock(
   target: Target,
-  zone: Cells & Pick<Zone, "rhoB0" | "massDamping" | "stiffnessDamping">,
+  zone: Cells & Pick<Zone, "rhoB0" | "massDamping" | "stiffnessDamping" | "piece">,
 ): Block {
-  const { element, nodes, rhoB0, massDamping, stiffnessDamping } = zone;
+  const { element, nodes, rhoB0, massDamping, stiffnessDamping, piece } = zone;
   const unknowns = target.owners ? nodes.map((node) => target.owners![node]!) : nodes;
   return {
     element: element.name,
@@ -111,6 +111,7 @@ export function bareBlock(
     massDamping,
     stiffnessDamping,
     mass: {},
+    piece,
   };
 }
 

@@ -111,7 +111,7 @@ export function spreadKernel(
         );
       }, () => scatter(e, out, pair.unknowns(), sums)];
     });
-    k.accumulate(target.measure, measure.lane(0).add(measure.lane(1)));
+    if (!patch.zone.piece?.isGhost) k.accumulate(target.measure, measure.lane(0).add(measure.lane(1)));
   }).name;
 }
 

@@ -14,6 +14,7 @@ import type { Layout } from "../meshless/layout.ts";
 import type { Swarm } from "../particles/mod.ts";
 import type { Records } from "../particles/records.ts";
 import type { Seeds } from "../particles/seeds.ts";
+import type { Part } from "../share/part.ts";
 
 /** Runs at each point of a part of a place, with what the point stands for and the values of some terms. */
 export type Walk = (
@@ -49,6 +50,8 @@ export interface Build extends Target {
   readonly places: Places | undefined;
   readonly patches: Patches | undefined;
   readonly numbers: NodeNumbers;
+  /** If only one rank's part of the body is compiled. The whole has then been checked. */
+  readonly part?: Part;
   readonly specimen: Law | undefined;
   /** Of a meshless model. */
   readonly clouds: Layout | undefined;

@@ -13,7 +13,7 @@ import { apply, inSpace, inTime, isZero, number, ONE, substitute, type Term, ZER
 import type { Assembly, Film, Follower, LoadPlan, Spread } from "../../runtime/plan.ts";
 import type { CellPoint } from "../assembly/cell.ts";
 import { gramKernel, spreadKernel } from "../assembly/patch.ts";
-import type { Patch } from "../domain/patches.ts";
+import { filled, type Patch } from "../domain/patches.ts";
 import { checkMedium, type Points } from "../domain/ranges.ts";
 import { lift } from "../kernel/code.ts";
 import { dot, type Node } from "../kernel/graph.ts";
@@ -70,7 +70,11 @@ export function spreadOver(
 ): Forcing {
   const shapes = patches.some((patch) => inTime(patch.where)) ? undefined : bySignal(terms);
   const loads = [...shapes ?? [[undefined, terms] as const]].map(([term, own]) => {
-    return { site: build.site(span), term, shape: { total, kernels: patches.map((patch) => spread(patch, own)) } };
+    return {
+      site: build.site(span),
+      term,
+      shape: { total, kernels: filled(patches).map((patch) => spread(patch, own)) },
+    };
   });
   return { loads, patches, drivers: driversAt(build, span, terms, patches[0]!.nodes) };
 }
@@ -161,7 +165,7 @@ export function compileAbsorber(
       return equations.impedance(point.normal).map((row) => dot(row, velocity.map(point.term)));
     }, true);
   const dashpots = (build.clouds ? [] : physics.components).map((_, j, all) => ({
-    kernels: patches.map((patch) => spread(patch, all.map((_, i) => i === j ? ONE : ZERO))),
+    kernels: filled(patches).map((patch) => spread(patch, all.map((_, i) => i === j ? ONE : ZERO))),
   }));
   const doubled = incident.map((term) => apply("mul", 2, accelerates ? antiderivative(term, number(start)) : term));
   return {
@@ -190,7 +194,7 @@ export function compileConvection(
     return build.report.error("range", span, message, "keep it at least 0 on the whole side");
   }
   const spread = (patch: Patch, [term]: readonly Term[]) => spreadForce(build, patch, (point) => [point.term(term!)]);
-  const films = (build.clouds ? [] : patches).map((patch) => ({
+  const films = (build.clouds ? [] : filled(patches)).map((patch) => ({
     kernel: gramKernel(build, patch, coefficient),
     unknowns: patch.nodes.map((node) => build.numbers.owners[node]!),
     nodesPerCell: patch.element.nodes.length,

@@ -148,8 +148,8 @@ function checkHeld(build: Build, stage: Stage, holds: readonly Hold[]): void {
 export function compileStages(
   build: Build,
   rim: readonly Assembly[] = [],
-): { stages: StagePlan[]; held: Set<number> | undefined } {
-  const { model, report } = build;
+): { stages: StagePlan[]; held: Set<number> | undefined; drivers: (readonly Driver[])[] } {
+  const [{ model, report, part }, driving] = [build, [] as (readonly Driver[])[]];
   const supportOf = once((support: Support) => compileSupport(build, support));
   const loadOf = once((load: Load) => compileLoad(build, load));
   const absorberOf = once((absorber: Absorber, start: number) => compileAbsorber(build, absorber, start));
@@ -162,7 +162,7 @@ export function compileStages(
   const [axis, conflicts] = [axisHolds(build), new Conflicts(build)];
   let held: Set<number> | undefined = new Set();
   let clock = 0;
-  const stages = model.stages.flatMap((whole): StagePlan[] => {
+  const stages = model.stages.flatMap((whole, index): StagePlan[] => {
     const { rest: stage = whole, drive, drivers: carried = [] } = build.swarm?.stageOf(whole) ?? {};
     const { analysis } = stage;
     const start = clock;
@@ -182,8 +182,8 @@ export function compileStages(
       ...analysis?.kind === "time" ? absorbers : [],
     ];
     const holds = [...axis, ...supports.flatMap((own) => own ?? [])];
-    conflicts.check(holds, start, clock);
-    if (stage.partial || supports.includes(undefined)) held = undefined;
+    if (!part) conflicts.check(holds, start, clock);
+    if (part || stage.partial || supports.includes(undefined)) held = undefined;
     else if (
       (analysis?.kind === "static" && !build.swarm?.grid) || (analysis && build.physics.fluid?.inertia === false)
     ) {
@@ -197,7 +197,7 @@ export function compileStages(
     holds.forEach((h) => h.plan.unknowns.forEach((unknown) => held?.add(unknown)));
     if (!analysis || report.errorCount > 0) return [];
 
-    const drivers = [
+    const drivers = driving[index] = part?.whole.drivers[index] ?? [
       ...carried,
       ...[...forcings, ...holds].flatMap((own) => own.drivers),
       ...weights.flatMap(({ span, values }) => driversAt(build, span, values, [])),
@@ -243,10 +243,12 @@ export function compileStages(
       dashpots: analysis.kind === "time" && !build.clouds ? absorbers.map((absorber) => absorber.dashpots) : [],
       films: convections.flatMap((convection) => convection.films),
       signals: { ...signalsKernel(build, terms), list: terms.map(signalOf) },
-      directions: analysis.kind === "time" && build.places && !build.unknowns && !build.clouds && !drive
+      directions: part
+        ? part.whole.plan.stages[index]!.directions
+        : analysis.kind === "time" && build.places && !build.unknowns && !build.clouds && !drive
         ? directionsOf(build, stage)
         : [],
     }];
   });
-  return { stages, held };
+  return { stages, held, drivers: driving };
 }

@@ -70,7 +70,6 @@ export type CellMask = readonly Uint8Array[];
 
 export class Body {
   readonly blocks: readonly Cells[];
-  readonly tolerance: number;
   /** Undefined for a region whose cells an error has hidden. */
   readonly regions = new Map<string, CellMask | undefined>();
 
@@ -85,9 +84,13 @@ export class Body {
     );
   }
 
-  constructor(readonly mesh: Mesh, readonly model: Model, readonly report: Report) {
+  constructor(
+    readonly mesh: Mesh,
+    readonly model: Model,
+    readonly report: Report,
+    readonly tolerance = toleranceOf(mesh),
+  ) {
     this.blocks = bodyOf(mesh);
-    this.tolerance = toleranceOf(mesh);
     for (const { label: name, span } of [model.mesh!, ...model.otherMeshes]) {
       if (name) {
         this.regions.set(

@@ -15,6 +15,8 @@ const TYPICAL: Readonly<Record<string, readonly [nodes: number, neighbours: numb
 /** Of the state, the ledger, the loads, the integrator and the solver. */
 const VECTORS = 32;
 
+const MOST_SURVEYED = 30_000_000;
+
 export interface Size {
   readonly cells: readonly { readonly element: Element; readonly count: number }[];
   /** Only the upper half of a matrix is stored, and no indices. */
@@ -102,6 +104,11 @@ export function bytesNeeded({ physics, stages, method, nonlinear }: Model, { cel
 
 /** Reports a mesh that is too large for the model. */
 export function fits(model: Model, size: Size, report: Report): boolean {
+  const { ranks } = model, cells = size.cells.reduce((sum, own) => sum + own.count, 0);
+  if (ranks && cells > MOST_SURVEYED) {
+    const message = `every rank reads the whole mesh, which may have ${count(MOST_SURVEYED, "cell")}`;
+    return report.error("limit", model.mesh!.span, message, `use fewer than these ${count(cells, "cell")}`) ?? false;
+  }
   const [bytes, most] = [
     model.method.points
       ? pointBytes(model, size.cells)
@@ -110,17 +117,20 @@ export function fits(model: Model, size: Size, report: Report): boolean {
       : model.method.meshless
       ? cloudBytes(model, size.cells)
       : bytesNeeded(model, size),
-    MOST_PAGES * PAGE,
+    MOST_PAGES * PAGE * (ranks ?? 1),
   ];
   if (bytes <= most) return true;
-  const cells = size.cells.reduce((sum, own) => sum + own.count, 0);
   const needs = Number((bytes / 2 ** 30).toPrecision(2)).toLocaleString("en-US");
   const scale = 10 ** Math.floor(Math.log10(cells * most / bytes) - 1);
   report.error(
     "limit",
     model.mesh!.span,
-    `with ${count(cells, "cell")} this model needs about ${needs} GB of memory, and a run can hold 4 GB`,
-    `use at most ${count(Math.floor(cells * most / bytes / scale) * scale, "cell")}`,
+    `with ${count(cells, "cell")} this model needs about ${needs} GB of memory, and a ${
+      ranks ? "rank" : "run"
+    } can hold 4 GB`,
+    ranks
+      ? `start at least ${Math.ceil(ranks * bytes / most)} ranks`
+      : `use at most ${count(Math.floor(cells * most / bytes / scale) * scale, "cell")}`,
   );
   return false;
 }

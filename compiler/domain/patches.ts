@@ -23,6 +23,16 @@ export interface Patch extends Cells {
   readonly where: Term;
 }
 
+/** Those that have cells. In a share, some may have none. */
+export function filled(patches: readonly Patch[]): Patch[] {
+  return patches.filter(({ nodes }) => nodes.length > 0);
+}
+
+/** Those that this rank counts in a sum over the body. */
+export function counted(patches: readonly Patch[]): Patch[] {
+  return filled(patches).filter(({ zone }) => !zone.piece?.isGhost);
+}
+
 /** A cell, or one of its faces. */
 interface Items {
   readonly block: number;

@@ -13,7 +13,7 @@ import {
   type Span,
 } from "../../language/mod.ts";
 import { number, type Term } from "../../language/term.ts";
-import type { CellNames } from "../../runtime/plan.ts";
+import type { CellNames, Piece } from "../../runtime/plan.ts";
 import { centres } from "../mesh/geometry.ts";
 import { cellCount, type Cells } from "../mesh/mesh.ts";
 import type { Law } from "../laws/law.ts";
@@ -41,13 +41,14 @@ export interface Zone extends Cells {
   readonly stiffnessDamping: Float64Array;
   readonly perfusion?: Float64Array;
   readonly blood?: Float64Array;
+  readonly piece?: Piece;
 }
 
 export interface Zones {
   readonly list: readonly Zone[];
   /** For each block of the body, the index of each cell's zone. */
   readonly of: readonly Int32Array[];
-  /** In a nonlinear model, likewise the place of each cell in its zone. */
+  /** In any but a plain linear model, likewise the place of each cell in its zone. */
   readonly places?: readonly Int32Array[];
 }
 
@@ -266,7 +267,7 @@ export function zonesOf(body: Body, physics: Physics): Zones | undefined {
 
   const list: Zone[] = [];
   const zoneOf = body.blocks.map((block) => new Int32Array(cellCount(block)));
-  const places = model.nonlinear || physics.fluid || model.method.meshless
+  const places = model.nonlinear || physics.fluid || model.method.meshless || model.ranks
     ? zoneOf.map((own) => own.slice())
     : undefined;
   body.blocks.forEach((block, b) => {

@@ -36,6 +36,11 @@ export class Inputs implements Host {
     return this.bytes.get(path) ?? this.bytes.set(path, this.files.read(path)).get(path)!;
   }
 
+  /** Lets go of what has been made of the files. */
+  forget(): void {
+    this.#results.clear();
+  }
+
   pathOf(written: string, from: Source | undefined): string {
     const portable = written.replaceAll("\\", "/");
     return !from ? written : isAbsolute(portable) ? portable : join(dirname(from.path), portable);

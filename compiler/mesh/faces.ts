@@ -9,6 +9,10 @@ export function faceOf(code: FaceCode): { block: number; cell: number; face: num
   return { block: code % 16, face: Math.floor(code / 16) % 8, cell: Math.floor(code / 128) };
 }
 
+export function codeOf(block: number, cell: number, face: number): FaceCode {
+  return 128 * cell + 16 * face + block;
+}
+
 export function nodesOfFaces(mesh: Mesh, codes: Iterable<FaceCode>): number[] {
   const tables = mesh.blocks.map(({ element }) => faceNodes(element));
   return [...codes].map(faceOf).flatMap(({ block, cell, face }) =>
@@ -66,7 +70,7 @@ export class Faces {
         for (const cell of cells) {
           let marked = 0;
           while (marked < face.length && marks[corners[marked] = block.nodes[cell * size + face[marked]!]!]) marked++;
-          if (marked === face.length) this.#enter(corners, 128 * cell + 16 * f + b);
+          if (marked === face.length) this.#enter(corners, codeOf(b, cell, f));
         }
       });
     });

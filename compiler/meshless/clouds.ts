@@ -8,6 +8,7 @@ import type { Inputs } from "../files/inputs.ts";
 import { Faces, nodesOfFaces } from "../mesh/faces.ts";
 import { position } from "../mesh/geometry.ts";
 import { cellCount } from "../mesh/mesh.ts";
+import { marked, type Part, rowsOf } from "../share/part.ts";
 import { type Bins, binsAround } from "./bins.ts";
 
 /** A function around each node. With a degree they are those of moving least squares, and otherwise the weights themselves. */
@@ -32,6 +33,20 @@ export interface Cloud {
   readonly fixed: number;
   readonly trial: Bumps;
   readonly test: Bumps;
+  /** That of the first node. */
+  readonly spacing: number;
+  /** In a share, the number of each node in the whole. */
+  readonly keys?: Int32Array;
+}
+
+function bumpsOf({ points, radii, weight, box, degree }: Omit<Bumps, "bins">): Bumps {
+  let bins: Bins | undefined;
+  return {
+    ...{ points, radii, weight, box, degree },
+    get bins() {
+      return bins ??= binsAround(points, radii);
+    },
+  };
 }
 
 export function linearOf(element: Element): Element {
@@ -159,21 +174,31 @@ export function cloudOf(main: Places, spec: CloudSpec, isPressure: boolean, inpu
   const [nearest, third] = spec.test === "heaviside" ? gapsOf(points, spacings) : [];
   const bumps = (factor: number, lengths: Float64Array | undefined, weight: Bumps["weight"], degree: number): Bumps => {
     const radii = spacings.map((size, i) => size && factor * (lengths?.[Math.floor(i / 3)] ?? size));
-    let bins: Bins | undefined;
-    return {
-      points,
-      radii,
-      weight,
-      degree,
-      box: spec.box,
-      get bins() {
-        return bins ??= binsAround(points, radii);
-      },
-    };
+    return bumpsOf({ points, radii, weight, degree, box: spec.box });
   };
   const trial = bumps(spec.support, third, spec.weight, spec.degree);
   const test = spec.test === "galerkin"
     ? trial
     : bumps(spec.disc, nearest, spec.test === "spline" ? "quartic" : "flat", 0);
-  return { spec, places, cornersOnly: isPressure, hosts, fixed: own.length, trial, test };
+  const spacing = trial.radii[0]! / spec.support;
+  return { spec, places, cornersOnly: isPressure, hosts, fixed: own.length, trial, test, spacing };
+}
+
+/** The nodes of the whole's cloud that stand in a part. */
+export function cloudIn({ whole, local }: Part, places: Places): Cloud {
+  const { cloud, cloud: { hosts } } = whole.build.clouds!.fields[0]!;
+  const keys = marked(hosts.length, (node) => local.meshNodes[hosts[node]!]! >= 0),
+    points = rowsOf(cloud.trial.points, keys, 3);
+  const [trial, test] = [cloud.trial, cloud.test].map(({ radii, weight, box, degree }) =>
+    bumpsOf({ points, radii: rowsOf(radii, keys, 3), weight, box, degree })
+  ) as [Bumps, Bumps];
+  return {
+    ...cloud,
+    places,
+    keys,
+    trial,
+    test,
+    fixed: keys.length,
+    hosts: keys.map((node) => local.meshNodes[hosts[node]!]!),
+  };
 }

@@ -68,10 +68,12 @@ export interface Choice {
   readonly counts?: (cell: Cell) => boolean;
   /** Only the points at which the test function has a slope. */
   readonly sloping?: boolean;
+  /** The nodes that have discs; all by default. */
+  readonly tests?: (node: number) => boolean;
 }
 
 /** Whole discs in one material share their rows. */
-export function discsOf(region: Region, zones: Zones, bumps: Bumps, { counts, sloping }: Choice = {}): Points {
+export function discsOf(region: Region, zones: Zones, bumps: Bumps, { counts, sloping, tests }: Choice = {}): Points {
   const [isFlat, list, nodes, reaches] = [bumps.weight === "flat", new PointList(), [] as number[], [] as number[]];
   const whole = isFlat ? polarRule(true, [], () => true) : peirce();
   const zoneOf = (own: Cell | undefined) => own && counts?.(own) !== false ? zones.of[own[0]]![own[1]]! : -1;
@@ -96,6 +98,7 @@ export function discsOf(region: Region, zones: Zones, bumps: Bumps, { counts, sl
     return { from, to: list.rows, reach };
   }
   for (let node = 0; node < bumps.points.length / 3; node++) {
+    if (tests?.(node) === false) continue;
     const [x, y, radius] = [bumps.points[3 * node]!, bumps.points[3 * node + 1]!, bumps.radii[3 * node]!];
     const near: Cell[] = counts || zones.list.length > 1 ? region.cellsNear(x, y, radius) : [[0, 0]];
     const zone = varies || near.some((cell) => zoneOf(cell) !== zoneOf(near[0])) ? undefined : zoneOf(near[0]);

@@ -5,6 +5,7 @@ import { fieldOf, type Term } from "../../language/term.ts";
 import { POROUS_HEADER, type Sweep } from "../../runtime/plan.ts";
 import { STATE, type State, weighted } from "../assembly/patch.ts";
 import type { Build, Readings, Walk } from "../conditions/build.ts";
+import { counted } from "../domain/patches.ts";
 import { at, load } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { importer, type Node } from "../kernel/graph.ts";
@@ -88,19 +89,19 @@ export class CloudReadings implements Readings {
   /** Runs at each point of a patch, with what the point stands for. Both lanes have the same values. */
   walks({ place }: Probe, sampling: "integral" | "nodes"): Walk[] {
     const { patches, places } = this.build;
-    return (patches!.of(place, sampling) ?? []).map((patch) => (e, state, terms, visit) =>
+    return counted(patches!.of(place, sampling) ?? []).map((patch) => (e, state, terms, visit) =>
       this.#walk(e, pointsOf(places!.body.mesh, patch), state, terms, ({ volume }, values) => visit(volume, values))
     );
   }
 
   /** As `nodalSumKernel` is for elements. A node counts once for each zone that has it. */
   atNodes(terms: readonly Term[]): string[] {
-    const { module, places, clouds, coordinates } = this.build;
-    return clouds!.zones.list.map((zone) => {
-      const [list, seen, nodes] = [new PointList(), new Uint8Array(places!.used.length), [] as number[]];
+    const { module, model, places, clouds, coordinates, part } = this.build, seen = new Int32Array(places!.used.length);
+    return clouds!.zones.list.map((zone, z) => {
+      const [list, mark, nodes] = [new PointList(), 1 + (zone.piece?.block ?? z), [] as number[]];
       zone.nodes.forEach((node, i) => {
-        if (seen[node]) return;
-        seen[node] = 1, nodes.push(node);
+        if (seen[node] === mark || (model.ranks && !part?.meshNodes.owned[node])) return;
+        seen[node] = mark, nodes.push(node);
         list.add(coordinates.subarray(3 * node, 3 * node + 3), 1, [], 0, Math.floor(i / zone.element.nodes.length));
         list.close(list.rows - 1);
       });

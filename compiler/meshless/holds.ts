@@ -109,7 +109,7 @@ function plansOf(
 ): SupportPlan[] {
   const { spots = [], where = ZERO } = field.rim.held.get(key) ?? {};
   const { starts } = build.clouds!.test(field, field.rimPoints);
-  if (spots.length > 0 && spots.every((spot) => starts[spot] === starts[spot + 1])) {
+  if (!build.part && spots.length > 0 && spots.every((spot) => starts[spot] === starts[spot + 1])) {
     build.report.error("empty", span, "no disc reaches this place", "choose a node of the cloud, or a larger `disc`");
   }
   return values.flatMap((given, i) => {

@@ -9,7 +9,8 @@ import type { Zones } from "../domain/zones.ts";
 import type { Inputs } from "../files/inputs.ts";
 import type { Module } from "../kernel/module.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import { type Bumps, type Cloud, cloudOf } from "./clouds.ts";
+import type { Part } from "../share/part.ts";
+import { type Bumps, type Cloud, cloudIn, cloudOf } from "./clouds.ts";
 import { type Choice, discsOf } from "./discs.ts";
 import { listsOf, type Points, pointsOf } from "./points.ts";
 import { Region } from "./region.ts";
@@ -46,12 +47,28 @@ export class Layout {
   readonly #interiors = new Map<Field, Points[]>();
 
   /** Undefined after an error. */
-  static of(model: Model, module: Module, places: Places, zones: Zones, inputs: Inputs): Layout | undefined {
-    const clouds = model.method.meshless!.clouds.map((spec, i) => cloudOf(places, spec, i > 0, inputs));
-    return clouds.includes(undefined) ? undefined : new Layout(model, module, places, zones, clouds as Cloud[]);
+  static of(
+    model: Model,
+    module: Module,
+    places: Places,
+    zones: Zones,
+    inputs: Inputs,
+    part?: Part,
+  ): Layout | undefined {
+    const clouds = model.method.meshless!.clouds.map((spec, i) =>
+      part ? cloudIn(part, places) : cloudOf(places, spec, i > 0, inputs)
+    );
+    return clouds.includes(undefined) ? undefined : new Layout(model, module, places, zones, clouds as Cloud[], part);
   }
 
-  constructor(model: Model, module: Module, readonly places: Places, readonly zones: Zones, clouds: readonly Cloud[]) {
+  constructor(
+    model: Model,
+    module: Module,
+    readonly places: Places,
+    readonly zones: Zones,
+    clouds: readonly Cloud[],
+    readonly part?: Part,
+  ) {
     const isGalerkin = this.isGalerkin = model.method.meshless!.kind === "efg";
     const supports = [...new Set(model.stages.flatMap((stage) => stage.supports))];
     const sizeOf = (field: number) => field === 0 ? model.physics!.components.length : 1;
@@ -109,7 +126,10 @@ export class Layout {
   }
 
   discs({ cloud }: Field, choice?: Choice): Points {
-    return discsOf(this.#region ??= new Region(this.places.body), this.zones, cloud.test, choice);
+    // A rank has the discs of its own nodes, and the survey of the whole has none.
+    const { body } = this.places,
+      tests = (node: number) => !body.model.ranks || this.part?.meshNodes.owned[cloud.hosts[node]!] === 1;
+    return discsOf(this.#region ??= new Region(body), this.zones, cloud.test, { ...choice, tests });
   }
 
   /** The points of whole cells, by a rule of so many Gauss points along each axis. */

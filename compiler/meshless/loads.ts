@@ -5,7 +5,7 @@ import type { Assembly, Sweep } from "../../runtime/plan.ts";
 import { overPatch } from "../assembly/patch.ts";
 import type { Build } from "../conditions/build.ts";
 import { driversAt, type Forcing, spreadOver } from "../conditions/loads.ts";
-import type { Patch } from "../domain/patches.ts";
+import { filled, type Patch } from "../domain/patches.ts";
 import { at, load } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { lanesTotal } from "../kernel/lanes.ts";
@@ -56,7 +56,7 @@ function whole(build: Build, { kernel, items }: Sweep, patch?: Patch): string {
   return module.define(module.fresh("load_cloud"), { out: "i32" }, (k, { out }) => {
     k.run(module.kernel(kernel), 0, items, out, 0);
     const e = new Emitter(module, k);
-    if (patch) {
+    if (patch && !patch.zone.piece?.isGhost) {
       overPatch(build, e, patch, () => [(_, weight) => k.accumulate(build.measure, lanesTotal(e.value(weight)))]);
     }
   }).name;
@@ -92,7 +92,7 @@ function sloped(
   );
   const { clouds, module } = build, points = field.rimPoints;
   if (clouds!.isGalerkin || points.count === 0) return forcing;
-  const kernels = patches.map((patch) =>
+  const kernels = filled(patches).map((patch) =>
     whole(
       build,
       spreadOf(build, points, clouds!.test(field, points), (site) => {
@@ -160,7 +160,7 @@ export function cloudForcings(build: Build, { loads, supports }: Stage, weights:
 
 function matricesOn(build: Build, patches: readonly Patch[], form: Form): Assembly[] {
   const [clouds, [field]] = [build.clouds!, build.clouds!.fields as [Field]];
-  return patches.map((patch) => pointsOn(build, field, patch)).map((points) =>
+  return filled(patches).map((patch) => pointsOn(build, field, patch)).map((points) =>
     assemblyOf(build, points, clouds.test(field, points), clouds.trial(field, points), form)
   );
 }

@@ -168,7 +168,7 @@ export function meshlessPlan(build: Build, rim: Meshless["rim"]): { meshless: Me
   const [{ model, physics, header, totals, heat }, clouds] = [build, build.clouds!];
   const { fields, fields: [u, p], groups, points, firstFlux, fault, zones } = clouds;
   const moves = fields.some(({ cloud: { spec: { extra } } }) => extra && inTime(extra));
-  checkBody(build);
+  if (!build.part) checkBody(build);
   defineSaddleKernels(build.module, false);
   const meshless: Meshless = {
     ...{ rim, fault, ...lawsOf(build) },

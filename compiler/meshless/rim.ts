@@ -108,11 +108,10 @@ export class RimPoints {
   }
 
   #atNodes(nodes: readonly number[]): number[] {
-    const [{ places, places: { body: { mesh } }, cloud: { spec, trial: { radii } } }, fresh] = [
+    const [{ places, places: { body: { mesh } }, cloud: { spacing: size } }, fresh] = [
       this,
       nodes.filter((node) => !this.#ofNodes.has(node)),
     ];
-    const size = radii[0]! / spec.support;
     for (const { block, cell, at } of fresh.length > 0 ? places.spotsAt(fresh) : []) {
       const cells = places.body.blocks[block]!, node = nodesOf(cells, cell)[cells.element.nodes.indexOf(at)]!;
       if (this.#ofNodes.has(node)) continue;

@@ -18,7 +18,7 @@ import { grainsOf } from "../grains/mod.ts";
 import { Module } from "../kernel/module.ts";
 import { latticeOf } from "../lattice/mod.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import type { Compiled } from "../mod.ts";
+import type { Compiled } from "../plan.ts";
 import { compileProbes, compileSaves } from "../probes.ts";
 import { shallowOf } from "../shallow/mod.ts";
 import { SmoothedSolid } from "../smoothed/mod.ts";

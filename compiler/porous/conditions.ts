@@ -96,7 +96,7 @@ function held(
 
 /** The unknowns that a statement gives in full. */
 function freedomsOf(
-  { places, unknowns, report }: Build,
+  { places, unknowns, report, part }: Build,
   field: "p" | "w",
   { place, values, span }: Support | Initial,
 ): Freedom[] | undefined {
@@ -105,7 +105,7 @@ function freedomsOf(
     unknowns!.among(field, nodes).filter(({ along }) =>
       along.every((part, i) => values[i] || Math.abs(part) < 1e-9 * Math.hypot(...along))
     );
-  if (found?.length !== 0) return found;
+  if (found?.length !== 0 || part) return found;
   const cure = field === "p"
     ? "this place is dry or has no corner of a cell: choose a side of the saturated soil"
     : "give all its components, in saturated soil";
@@ -148,7 +148,7 @@ export function compileFluidSupport(build: Build, support: Support): FluidCondit
   if (!freedoms) return undefined;
   const [nodes, terms] = [
     places!.nodes(place)!,
-    values.slice(0, freedoms[0]!.along.length).map((value) => value ?? ZERO),
+    values.slice(0, freedoms[0]?.along.length ?? 1).map((value) => value ?? ZERO),
   ];
   const where = place.where && inTime(place.where) ? places!.body.tolerant(place.where) : ONE;
   const drivers = driversAt(build, span, terms.filter((term) => term !== "keep"), nodes);
@@ -202,7 +202,7 @@ export function fluidInitial(build: Build, initial: Initial): NodalPlan | undefi
       build,
       initial.span,
       freedoms,
-      initial.values.slice(0, freedoms[0]!.along.length).map((value) => value ?? ZERO),
+      initial.values.slice(0, freedoms[0]?.along.length ?? 1).map((value) => value ?? ZERO),
     );
 }
 

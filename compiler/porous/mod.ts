@@ -10,7 +10,7 @@ import { porousBlock } from "./cells.ts";
 import { levelsOf } from "./levels.ts";
 import { Outline } from "./outline.ts";
 import { isCompressible } from "./pores.ts";
-import { pairOf, Unknowns } from "./unknowns.ts";
+import { type Pair, pairOf, Unknowns } from "./unknowns.ts";
 
 /** Undefined after an error. */
 export function unknownsOf(
@@ -19,9 +19,10 @@ export function unknownsOf(
   numbers: NodeNumbers,
   zones: readonly Zone[],
   report: Report,
+  chosen?: Pair,
 ): Unknowns | undefined {
   const wet = zones.filter(({ pores }) => pores);
-  const pair = wet.length > 0 ? pairOf(model, model.physics!.fluid!, wet, report) : undefined;
+  const pair = chosen ?? (wet.length > 0 ? pairOf(model, model.physics!.fluid!, wet, report) : undefined);
   return pair && new Unknowns(places.body.mesh, numbers, zones, new Outline(places, wet, numbers.owners), pair);
 }
 

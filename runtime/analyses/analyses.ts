@@ -74,7 +74,7 @@ export function* stepThroughTime(
   const tracks = integrator.selfStarting && recorder.needsAcceleration;
   const tau = space.plan.heat?.relaxation;
   if (tau) loads.samples = relaxedSamples(tau, run);
-  const stride = Math.max(Math.ceil(steps / LEDGER_SAMPLES), space.size > LARGE ? 10 : 1);
+  const stride = Math.max(Math.ceil(steps / LEDGER_SAMPLES), space.wholeSize > LARGE ? 10 : 1);
   // A nonlinear step rewrites its matrices, and so cannot leave calls waiting.
   const together = (work: () => void) => forces ? work() : space.machine.team.together(work);
   const middle = (n: number) => timeAt(run, n) + step / 2;

@@ -75,6 +75,7 @@ export class Ledger {
     const [a, b] = [this.#before, this.#now];
     let input = 0;
     for (const i of supports.moving ? supports.held : []) {
+      if (!space.owns(i)) continue;
       const viscous = damping ? a.viscous.values[i]! + b.viscous.values[i]! : 0;
       const reaction = a.elastic.values[i]! + b.elastic.values[i]! + viscous - early.values[i]! - late.values[i]!;
       input += (u.values[i]! - old.values[i]!) * reaction +
@@ -84,16 +85,23 @@ export class Ledger {
     // Where only a few loads do work, the rest of the displacement need not be kept.
     if (forces) input += space.call("work", against(a.followed, b.followed)).total;
     else if (loaded && !damping && !supports.moving) {
-      return this.#add(
-        space.machine.algebra.work_at(loaded.values.length, loaded.address, ...against(early, late)) / 2,
-        0,
-      );
+      const done = space.machine.algebra.work_at(loaded.values.length, loaded.address, ...against(early, late));
+      return this.#add(space.peers.sum(done) / 2, 0);
     }
-    const [done, lost] = [
-      space.call("work", against(early, late)),
-      damping && space.call("work", against(a.viscous, b.viscous)),
-    ];
-    space.combine(old, 1, u);
-    this.#add((input + done.total) / 2, (lost?.total ?? 0) / 2 + (forces?.internal.takeDissipated() ?? 0));
+    // A ghost that has not moved does no work.
+    let lost = 0;
+    input += space.overOwn([u, old], () => {
+      const [done, taken] = [
+        space.call("work", against(early, late)),
+        damping && space.call("work", against(a.viscous, b.viscous)),
+      ];
+      space.combine(old, 1, u);
+      lost = taken?.total ?? 0;
+      return done.total;
+    });
+    this.#add(
+      space.peers.sum(input) / 2,
+      (damping ? space.peers.sum(lost) / 2 : 0) + (forces?.internal.takeDissipated() ?? 0),
+    );
   }
 }

@@ -1,5 +1,5 @@
 /** Takes the probes and the saved fields from the state, and stops a run that has blown up. */
-import { placeOf, RunError, seconds } from "../fault.ts";
+import { errorOf, placeOf, RunError, seconds } from "../fault.ts";
 import { ENERGIES, type FieldPlan, shownOf } from "../plan.ts";
 import type { Space, Vector } from "../system/space.ts";
 import { blowUp, RUNAWAY, type State, type System } from "../system/system.ts";
@@ -55,10 +55,16 @@ export class Recorder {
   readonly inflow: Vector | undefined;
   readonly #reactions: Vector | undefined;
   readonly #row: Float64Array;
+  /** What the probes and the saved fields of a share need of the ghosts. */
+  readonly #read: readonly Vector[];
   readonly #observe: (...vectors: number[]) => void;
 
   constructor(readonly space: Space, readonly state: State, readonly listener: Listener) {
-    const { machine, plan: { probes, saves, heat } } = space;
+    const { machine, plan: { probes, saves, heat, share, porous } } = space;
+    const rates = [[state.v, "velocity"], [state.a, "acceleration"]] as const;
+    this.#read = share
+      ? [state.u, ...rates.filter(([, name]) => porous || probes.reads.includes(name)).map(([own]) => own)]
+      : [];
     this.inflow = heat?.relaxation ? space.vector() : undefined;
     this.histories = probes.columns.map(() => []);
     this.ledger = new Ledger(space, state);
@@ -75,27 +81,42 @@ export class Recorder {
   /** Throws if the state is not finite, naming the load or support that made it so if there is one. */
   check(system: System, time: number, before = time): void {
     const { space, state: { u, v } } = this;
-    if (space.largest(u, v) < RUNAWAY) return;
-    const size = (i: number) => Math.abs(u.values[i]!) + Math.abs(v.values[i]!);
-    let worst = 0;
-    for (let i = 0; i < space.size && size(worst) < Infinity; i++) if (!(size(i) <= size(worst))) worst = i;
-    throw system.runaway(before, time) ??
-      blowUp(space.plan, time, worst, "check the size of the loads and initial values");
+    if (space.isBelow(RUNAWAY, u, v)) return;
+    const [worst, size] = space.worst((i) => Math.abs(u.values[i]!) + Math.abs(v.values[i]!));
+    const error = blowUp(space.plan, time, worst, "check the size of the loads and initial values");
+    throw system.runaway(before, time) ?? errorOf(space.peers.agree(error, size)!);
   }
 
   /** Throws if the body holds far more energy than has ever gone into it. */
   checkGrowth(time: number, cure: string): void {
-    const { space: { plan }, state: { v: { values } }, energies: [, , strains, inputs] } = this;
+    const { space, space: { plan }, state: { v: { values } }, energies: [, , strains, inputs] } = this;
     if (!(strains!.at(-1)! > GROWTH * inputs!.reduce((a, b) => Math.max(a, b), 1e-200))) return;
-    const worst = values.reduce((best, value, i) => Math.abs(value) > Math.abs(values[best]!) ? i : best, 0);
+    const [worst, size] = space.worst((i) => Math.abs(values[i]!));
     const message = `the run is unstable: it gains energy from nowhere at t = ${seconds(plan, time, 6)}, in ${
       placeOf(plan, worst)
     }`;
-    throw new RunError("blow-up", message, cure);
+    throw errorOf(space.peers.agree(new RunError("blow-up", message, cure), size)!);
+  }
+
+  /** Fills the row. Each rank of a share first sums over its own cells. */
+  #probe(): void {
+    const { space, space: { machine, peers, plan: { share, probes: { subtotals = [] } } }, state: { u, v, a } } = this;
+    const observe = (isJoined: number) =>
+      this.#observe(u.address, v.address, a.address, this.#reactions?.address ?? 0, isJoined);
+    this.#read.forEach((vector) => space.fetch(vector));
+    observe(0);
+    if (!share || subtotals.length === 0) return;
+    const slots = subtotals.map(({ address }) => machine.view(address, 2)),
+      all = peers.all(slots.flatMap((own) => [...own]));
+    subtotals.forEach(({ join }, i) => {
+      const joined = join === "add" ? (x: number, y: number) => x + y : Math[join];
+      for (const lane of [0, 1]) slots[i]![lane] = all.map((own) => own[2 * i + lane]!).reduce((x, y) => joined(x, y));
+    });
+    observe(1);
   }
 
   record(system: Reacting, { time, step, last, force, sampled = true, unsaved }: Row): void {
-    const { space, state: { u, v, a }, listener } = this;
+    const { space, listener } = this;
     const reactions = this.#reactions;
     if (reactions) {
       system.reactions(
@@ -105,7 +126,7 @@ export class Recorder {
       );
     }
     space.time = time;
-    this.#observe(u.address, v.address, a.address, reactions?.address ?? 0);
+    this.#probe();
     this.times.push(time);
     for (let i = 0; i < this.#row.length; i++) this.histories[i]!.push(this.#row[i]! + 0);
     if (sampled) this.energies.forEach((list, i) => list.push(this.ledger.values[i - 1] ?? time));
@@ -152,10 +173,10 @@ export class Recorder {
     return machine.scoped(() => {
       const sums = machine.reals(count * (size + 1));
       for (const kernel of kernels) machine.kernel(kernel)(sums.address, u.address, v.address, a.address);
-      return new Float64Array(count * size).map((_, i) => {
+      return this.space.fetchAtMeshNodes(new Float64Array(count * size).map((_, i) => {
         const row = Math.floor(i / size) * (size + 1);
         return sums.values[row + i % size]! / (sums.values[row + size]! || 1);
-      });
+      }));
     });
   }
 }

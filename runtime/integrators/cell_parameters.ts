@@ -28,6 +28,13 @@ function greatestAround({ space }: System, valueOf: Weights): Weights {
       }
     }
   });
+  space.machine.scoped(() => {
+    if (!space.plan.share) return;
+    const [vector, size] = [space.vector(), space.components];
+    atNodes.forEach((value, node) => vector.values[node * size] = value);
+    const { values } = space.fetch(vector);
+    atNodes.forEach((_, node) => atNodes[node] = values[node * size]!);
+  });
   return ({ unknowns, nodesPerCell }, cell) => {
     let most = -Infinity;
     for (let at = cell * nodesPerCell; at < (cell + 1) * nodesPerCell; at++) {

@@ -29,6 +29,7 @@ export function stored(
 ): Pick<LongStep, "take" | "guesses"> | undefined {
   const { system: { space, cells, mass, stage }, state: { u, v }, steps, words } = setup;
   const { machine, nodes, components: size } = space;
+  if (space.plan.share) return undefined;
   const [count, freeCost] = [
     isLoaded ? 8 : 4,
     free.products * (COST.call + COST.entry * cells.pattern.used * size ** 2),

@@ -21,7 +21,7 @@ function paperFilter(
   const { space, cells, mass } = system;
   const [first, second] = [cells.partialStiffness(mu1), cells.partialStiffness(mu2)];
   // Where few nodes are damped, Δt²M⁻¹ goes into their rows, and the filter touches nothing else.
-  const isFolded = !isMatrix(mass) && first?.pattern.filled && second?.pattern.filled;
+  const isFolded = !space.plan.share && !isMatrix(mass) && first?.pattern.filled && second?.pattern.filled;
   if (isFolded) {
     const inverse = inverseDiagonal(space, mass, system.supports.free);
     space.combine(inverse, dt ** 2, inverse);

@@ -1,4 +1,5 @@
 /** The inside of a meshless body: its matrices, its laws, and the nodes that come and go. */
+import { errorOf } from "../fault.ts";
 import type { Address, Assembly, CloudPlan, Meshless, Porous, Sweep } from "../plan.ts";
 import { type Factors, PorousCells } from "../porous/cells.ts";
 import type { Matrix, Space, Vector } from "../system/space.ts";
@@ -62,10 +63,11 @@ export class Clouds extends PorousCells {
 
   /** Throws if a kernel has met a point that too few nodes reach. */
   check(): void {
-    const { machine, plan } = this.space;
+    const { machine, plan, peers } = this.space;
     const [number, ...point] = machine.view(this.meshless.fault, 1 + plan.dimension),
       cloud = this.meshless.clouds[number! - 1];
-    if (cloud) throw sparseError(plan, cloud, this.presenceOf(cloud), point);
+    const fault = peers.agree(cloud && sparseError(plan, cloud, this.presenceOf(cloud), point));
+    if (fault) throw errorOf(fault);
   }
 
   /** Sums each row of a field's own block onto its diagonal. */

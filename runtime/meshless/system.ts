@@ -1,5 +1,5 @@
 /** One stage of a meshless model. Its supports are terms of the equations, and hold only the unknowns that are out of play. */
-import { placeOf, RunError, seconds } from "../fault.ts";
+import { errorOf, placeOf, RunError, seconds } from "../fault.ts";
 import { SUDDEN } from "../nonlinear/forces.ts";
 import { inParts } from "../nonlinear/parts.ts";
 import type { Sides, StagePlan } from "../plan.ts";
@@ -57,7 +57,8 @@ export class MeshlessSystem extends PorousSystem {
 
   override select(time: number, first = false): boolean {
     const { space, clouds, clouds: { meshless: { rim, method }, porous: { multipliers }, committed } } = this;
-    const hasChanged = (first || this.#sides.holds.some(({ shifts }) => shifts)) && this.#choose(time, first);
+    const hasChanged = (first || this.#sides.holds.some(({ shifts }) => shifts)) &&
+      space.peers.any(this.#choose(time, first));
     space.time = time;
     const hasMoved = clouds.renew(SUDDEN);
     if (!hasChanged && !hasMoved) return false;
@@ -180,8 +181,9 @@ export class MeshlessSystem extends PorousSystem {
   override runaway(before: number, time: number): RunError | undefined {
     const cause = this.#holds.runaway(RUNAWAY);
     const cure = "this stops being finite: look for a division by zero, or a root of a negative number";
-    return cause
-      ? blowUp(this.space.plan, time, this.clouds.meshless.rim.nearest[cause.unknown]!, cure, cause.site)
-      : super.runaway(before, time);
+    const fault = this.space.peers.agree(
+      cause && blowUp(this.space.plan, time, this.clouds.meshless.rim.nearest[cause.unknown]!, cure, cause.site),
+    );
+    return fault ? errorOf(fault) : super.runaway(before, time);
   }
 }

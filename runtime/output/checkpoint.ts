@@ -17,19 +17,27 @@ export interface Checkpoint extends Snapshot {
   readonly identity: string;
 }
 
-function digest(parts: readonly Uint8Array[]): Uint8Array {
-  return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest();
+/** An array that is made only when its turn comes. */
+export interface LateArray {
+  readonly length: number;
+  read(): Float64Array;
 }
 
-export function encodeCheckpoint({ identity, stages, arrays }: Checkpoint): Uint8Array[] {
+export function* encodeCheckpoint(
+  { identity, stages, arrays }: Omit<Checkpoint, "arrays"> & { arrays: Record<string, Float64Array | LateArray> },
+): Generator<Uint8Array> {
   const header = JSON.stringify({
     identity,
     stages,
     arrays: Object.entries(arrays).map(([name, { length }]) => [name, length]),
   });
-  const bodies = Object.values(arrays).map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
-  const parts = [new TextEncoder().encode(`dyn checkpoint ${FORMAT}\n${header}\n`), ...bodies];
-  return [...parts, digest(parts)];
+  const hash = createHash("sha256"), hashed = (part: Uint8Array) => (hash.update(part), part);
+  yield hashed(new TextEncoder().encode(`dyn checkpoint ${FORMAT}\n${header}\n`));
+  for (const own of Object.values(arrays)) {
+    const { buffer, byteOffset, byteLength } = "read" in own ? own.read() : own;
+    yield hashed(new Uint8Array(buffer, byteOffset, byteLength));
+  }
+  yield hash.digest();
 }
 
 /** The checkpoint, or what is wrong with it. */
@@ -39,7 +47,9 @@ export function decodeCheckpoint(bytes: Uint8Array): Checkpoint | string {
   if (format === undefined) return "is damaged, or is not a checkpoint";
   if (Number(format) > FORMAT) return `has format ${format}, and needs a newer dyn: this one reads format ${FORMAT}`;
   const [content, sum] = [bytes.subarray(0, -DIGEST_BYTES), bytes.subarray(-DIGEST_BYTES)];
-  if (digest([content]).some((byte, i) => byte !== sum[i])) return "is damaged: its checksum is wrong";
+  if (createHash("sha256").update(content).digest().some((byte, i) => byte !== sum[i])) {
+    return "is damaged: its checksum is wrong";
+  }
   let at = bytes.indexOf(10, first + 1) + 1;
   const header = JSON.parse(new TextDecoder().decode(bytes.subarray(first, at))) as Omit<Checkpoint, "arrays"> & {
     arrays: [string, number][];

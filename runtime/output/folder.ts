@@ -41,6 +41,23 @@ export interface Stream {
   close(): void;
 }
 
+type Parts = Iterable<string | Uint8Array>;
+
+function writeAll(file: Deno.FsFile, content: string | Uint8Array): void {
+  const bytes = typeof content === "string" ? encoder.encode(content) : content;
+  for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+}
+
+/** Writes a file whose name another process has claimed in its `Folder`. */
+export function writeClaimed(folder: string, name: string, parts: Parts): void {
+  try {
+    using file = Deno.openSync(join(folder, name), { write: true, create: true, truncate: true });
+    for (const part of parts) writeAll(file, part);
+  } catch (error) {
+    throw outputError(error, join(folder, name));
+  }
+}
+
 export class Folder {
   readonly #written = new Set<string>();
 
@@ -83,6 +100,10 @@ export class Folder {
     this.#written.add(name);
   }
 
+  claim(name: string): void {
+    this.#guarded(name, (path) => this.#claim(name, path));
+  }
+
   /** Removes those of its own files that `stale` picks. */
   remove(stale: (name: string) => boolean): void {
     for (const name of [...this.#written].filter(stale)) {
@@ -108,28 +129,24 @@ export class Folder {
       return Deno.openSync(path, { write: true, create: true, truncate: true });
     });
     return {
-      write: (content) =>
-        this.#guarded(name, () => {
-          const bytes = typeof content === "string" ? encoder.encode(content) : content;
-          for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
-        }),
+      write: (content) => this.#guarded(name, () => writeAll(file, content)),
       back: (bytes) => void file.seekSync(-bytes, Deno.SeekMode.Current),
       close: () => file.close(),
     };
   }
 
-  write(name: string, ...parts: readonly (string | Uint8Array)[]): void {
+  write(name: string, content: string | Parts): void {
     const stream = this.open(name);
     try {
-      parts.forEach(stream.write);
+      for (const part of typeof content === "string" ? [content] : content) stream.write(part);
     } finally {
       stream.close();
     }
   }
 
   /** Writes a file so that it is either whole or as it was, whenever the process dies. */
-  replace(name: string, ...parts: readonly (string | Uint8Array)[]): void {
-    this.write(`${name}.new`, ...parts);
+  replace(name: string, content: string | Parts): void {
+    this.write(`${name}.new`, content);
     this.#guarded(name, (path) => {
       this.#claim(name, path);
       Deno.renameSync(`${path}.new`, path);

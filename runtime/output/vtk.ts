@@ -1,4 +1,4 @@
-/** Saved fields, in VTK's XML formats: a `.vtu` for each frame, and a `.pvd` that lists them. */
+/** Saved fields, in VTK's XML formats: a `.vtu` for each frame, or a `.pvtu` with one from each rank, and a `.pvd` that lists them. */
 import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
 import type { Field } from "../analyses/recorder.ts";
@@ -34,8 +34,12 @@ function dataArray(name: string, array: Float64Array | Int32Array | Uint8Array, 
 }
 
 /** ParaView takes three components as a vector, six as a symmetric tensor, and nine as any. */
-function fieldArray({ name, components, values }: Field): string {
-  const [size, wide] = [components.length, Math.max(components.length, [1, 3, 6][components[0]!.length]!)];
+function widthOf({ components }: Field): number {
+  return Math.max(components.length, [1, 3, 6][components[0]!.length]!);
+}
+
+function fieldArray(field: Field): string {
+  const [{ name, values }, size, wide] = [field, field.components.length, widthOf(field)];
   return dataArray(
     name,
     size === wide
@@ -95,40 +99,70 @@ export function geometryOf(
   };
 }
 
+export function vtuOf(geometry: ReturnType<typeof geometryOf>, fields: readonly Field[]): (string | Uint8Array)[] {
+  return [geometry.open, ...fields.map(fieldArray), ...geometry.close(fields)];
+}
+
+const numberOf = (frame: number) => String(frame).padStart(6, "0");
+
+export function pieceName(frame: number, rank: number): string {
+  return `${numberOf(frame)}-${rank}.vtu`;
+}
+
+function pvtuOf(frame: number, pieces: number, fields: readonly Field[]): string {
+  const arrays = fields.map((own) =>
+    `<PDataArray type="Float64" Name="${own.name}" NumberOfComponents="${widthOf(own)}"/>\n`
+  );
+  return `<?xml version="1.0"?>
+<VTKFile type="PUnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt32">
+<PUnstructuredGrid GhostLevel="0">\n<PPointData>\n${arrays.join("")}</PPointData>
+<PCellData>\n<PDataArray type="Int32" Name="region"/>\n</PCellData>
+<PPoints>\n<PDataArray type="Float64" Name="points" NumberOfComponents="3"/>\n</PPoints>
+${
+    Array.from({ length: pieces }, (_, rank) => `<Piece Source="${pieceName(frame, rank)}"/>\n`).join("")
+  }</PUnstructuredGrid>\n</VTKFile>\n`;
+}
+
 /** `NAME.pvd` is whole after every frame, so it can be opened during a run. */
 export class Series {
   readonly times: number[] = [];
+  /** How many each frame has, or 0 for one that is whole. */
+  readonly pieces: number[] = [];
   readonly #list: Stream;
 
-  /** `earlier` are the times of frames that an interrupted run has written. */
+  /** `source` is the geometry, or else the count of ranks that write pieces. `earlier` are the frames of an interrupted run. */
   constructor(
     readonly folder: Folder,
     readonly name: string,
-    readonly geometry: ReturnType<typeof geometryOf>,
-    earlier: Iterable<number> = [],
+    readonly source: ReturnType<typeof geometryOf> | number,
+    earlier: { times?: Float64Array; pieces?: Float64Array } = {},
   ) {
     this.#list = folder.open(`${name}.pvd`);
     this.#list.write(
       `<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">\n<Collection>\n${FOOTER}`,
     );
-    for (const time of earlier) this.#enter(time);
+    earlier.times?.forEach((time, i) => this.#enter(time, earlier.pieces?.[i] ?? 0));
   }
 
-  get #nextFile(): string {
-    return `${this.name}/${String(this.times.length).padStart(6, "0")}.vtu`;
+  #nextFile(pieces: number): string {
+    return `${this.name}/${numberOf(this.times.length)}.${pieces > 0 ? "pvtu" : "vtu"}`;
   }
 
-  #enter(time: number): void {
+  #enter(time: number, pieces: number): void {
     this.#list.back(FOOTER.length);
-    this.#list.write(`<DataSet timestep="${time}" part="0" file="${this.#nextFile}"/>\n${FOOTER}`);
-    this.times.push(time);
+    this.#list.write(`<DataSet timestep="${time}" part="0" file="${this.#nextFile(pieces)}"/>\n${FOOTER}`);
+    this.times.push(time), this.pieces.push(pieces);
   }
 
   add(time: number, fields: readonly Field[]): void {
-    this.folder.write(this.#nextFile, this.geometry.open, ...fields.map(fieldArray), ...this.geometry.close(fields));
+    const { source } = this, pieces = typeof source === "number" ? source : 0;
+    this.folder.write(
+      this.#nextFile(pieces),
+      typeof source === "number" ? pvtuOf(this.times.length, source, fields) : vtuOf(source, fields),
+    );
     // Static increments share one time, but a viewer tells frames apart by it.
     const last = this.times.at(-1) ?? -Infinity;
-    this.#enter(time > last ? time : last + 1e-9 * (Math.abs(last) || 1));
+    this.#enter(time > last ? time : last + 1e-9 * (Math.abs(last) || 1), pieces);
   }
 
   close(): void {

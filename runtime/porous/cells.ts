@@ -3,6 +3,7 @@ import type { Buffer } from "../machine.ts";
 import type { CellIndex } from "../nonlinear/internal.ts";
 import { FACTORS, HEADER, MEASURES, type Porous, POROUS_HEADER } from "../plan.ts";
 import type { Pattern } from "../system/pattern.ts";
+import { sumsOf } from "../system/peers.ts";
 import type { Matrix, Space, Vector } from "../system/space.ts";
 import { extentOf } from "../threads/team.ts";
 import { patternOf } from "./pattern.ts";
@@ -76,23 +77,30 @@ export class PorousCells {
     this.#header.setFloat64(HEADER.rate, rate, true);
   }
 
+  /** Those that other ranks count, or else the rest. */
+  #blocks(areGhosts: boolean): Porous["blocks"] {
+    return this.porous.blocks.filter((_, b) => Boolean(this.space.plan.blocks[b]!.piece?.isGhost) === areGhosts);
+  }
+
   #gather(outcome: Outcome): void {
     [outcome.q, outcome.g].forEach((out, half) => {
-      for (const slot of [HEADER.energy, HEADER.dissipated]) this.#header.setFloat64(slot, 0, true);
       out.values.fill(0);
-      for (const { gathers } of this.porous.blocks) {
-        this.space.machine.kernel(gathers[half]!)(out.address, outcome.records.address, this.#one.address, 0);
+      for (const isGhost of [true, false]) {
+        for (const slot of [HEADER.energy, HEADER.dissipated]) this.#header.setFloat64(slot, 0, true);
+        for (const { gathers } of this.#blocks(isGhost)) {
+          this.space.machine.kernel(gathers[half]!)(out.address, outcome.records.address, this.#one.address, 0);
+        }
       }
     });
-    outcome.energy = this.#header.getFloat64(HEADER.energy, true);
+    outcome.energy = this.space.peers.sum(this.#header.getFloat64(HEADER.energy, true));
     outcome.dissipated = this.#header.getFloat64(HEADER.dissipated, true);
   }
 
   /** Makes `trial`. Returns the first cell that is inverted, or whose pores have closed. See `HEADER` for the rate. */
   evaluate(u: Vector, v: Vector, rate: number): CellIndex | undefined {
     const { space, trial } = this;
-    space.combine(trial.u, 1, u);
-    space.combine(trial.v, 1, v);
+    space.fetch(space.combine(trial.u, 1, u));
+    space.fetch(space.combine(trial.v, 1, v));
     this.#aim(this.latest = trial, this.#rate = rate);
     return this.respond();
   }
@@ -103,10 +111,16 @@ export class PorousCells {
       space.machine.team.call(update, extentOf(count, this.porous.isDear ? 1 : 32), []);
     }
     this.#gather(trial);
-    for (const [b, { offset, stride, count, unknowns }] of Number.isFinite(trial.energy) ? [] : blocks.entries()) {
+    if (Number.isFinite(trial.energy)) return undefined;
+    const found = this.#unsound();
+    return space.peers.any(found !== undefined) ? found ?? [space.plan.blocks[0]!, 0] : undefined;
+  }
+
+  #unsound(): CellIndex | undefined {
+    for (const [b, { offset, stride, count, unknowns }] of this.porous.blocks.entries()) {
       for (let cell = 0; cell < count; cell++) {
-        if (!Number.isFinite(trial.records.values[offset + cell * stride + 2 * unknowns.length / count])) {
-          return [space.plan.blocks[b]!, cell];
+        if (!Number.isFinite(this.trial.records.values[offset + cell * stride + 2 * unknowns.length / count])) {
+          return [this.space.plan.blocks[b]!, cell];
         }
       }
     }
@@ -144,8 +158,9 @@ export class PorousCells {
   measure(u: Vector, v: Vector): Record<typeof MEASURES[number], number> {
     const sums = this.space.machine.view(this.porous.header + POROUS_HEADER.measured, MEASURES.length).fill(0);
     this.#aim({ u, v }, Infinity);
-    for (const { measure } of this.porous.blocks) this.space.machine.kernel(measure!)();
+    for (const { measure } of this.#blocks(false)) this.space.machine.kernel(measure!)();
     this.revert();
-    return Object.fromEntries(MEASURES.map((name, i) => [name, sums[i]!])) as ReturnType<PorousCells["measure"]>;
+    const totals = sumsOf(this.space.peers, [...sums]);
+    return Object.fromEntries(MEASURES.map((name, i) => [name, totals[i]!])) as ReturnType<PorousCells["measure"]>;
   }
 }

@@ -7,7 +7,7 @@ import { patternOf } from "./pattern.ts";
 import type { PorousSystem } from "./system.ts";
 
 export interface Inverse {
-  readonly kind: "cholesky" | "lu" | "fixed_stress" | "multigrid" | "bicgstab";
+  readonly kind: "cholesky" | "lu" | "fixed_stress" | "multigrid" | "bicgstab" | `petsc ${string}`;
   /** The most uses that one solve may make of it. */
   readonly most: number;
 

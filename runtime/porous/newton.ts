@@ -63,15 +63,20 @@ export class PorousNewton {
 
   /** Of a force, as the scaled matrix weighs it. */
   #length(force: Vector): number {
-    return Math.sqrt(this.system.space.call("weigh", [this.tangent.scale.address, force.address]).total);
+    const { system: { space }, tangent: { scale } } = this;
+    return Math.sqrt(
+      space.peers.sum(space.overOwn([force], () => space.call("weigh", [scale.address, force.address]).total)),
+    );
   }
 
   /** The same for a state. */
-  sizeOf({ values }: Vector): number {
-    const scale = this.tangent.scale.values;
-    let sum = 0;
-    for (let i = 0; i < values.length; i++) sum += (values[i]! / scale[i]!) ** 2;
-    return Math.sqrt(sum);
+  sizeOf(state: Vector): number {
+    const [{ space }, { values }, scale] = [this.system, state, this.tangent.scale.values];
+    return Math.sqrt(space.peers.sum(space.overOwn([state], () => {
+      let sum = 0;
+      for (let i = 0; i < values.length; i++) sum += (values[i]! / scale[i]!) ** 2;
+      return sum;
+    })));
   }
 
   /** The scaled residual that the rounding of the latest displacement leaves. */

@@ -43,13 +43,15 @@ function drainingTime(
   { system, system: { space, cells: { porous: { firstFlux, firstPressure } } }, tangent }: PorousNewton,
 ): number {
   const matrix = system.tangent(tangent.first, { gU: 1, gV: 1 }, true);
-  const diagonal = space.machine.scoped(() => space.diagonal(matrix).values.slice());
+  const diagonal = space.machine.scoped(() => space.fetch(space.diagonal(matrix)).values.slice());
   let longest = 0;
   for (let row = firstPressure; row < space.size; row++) {
     const flow = Math.abs(diagonal[row]!) + eliminated(matrix, diagonal, row, firstFlux, firstPressure);
-    if (flow > 0) longest = Math.max(longest, eliminated(matrix, diagonal, row, 0, firstFlux, true) / flow);
+    if (flow > 0 && space.owns(row)) {
+      longest = Math.max(longest, eliminated(matrix, diagonal, row, 0, firstFlux, true) / flow);
+    }
   }
-  return longest || 1;
+  return space.peers.most(longest) || 1;
 }
 
 /** Without a duration, the increments divide the way from the state at the start to the equilibrium. */

@@ -71,8 +71,10 @@ function accelerate(newton: PorousNewton, a: Vector, time: number, dt: number): 
 /** The committed state must be under the stage's loads at this time. */
 export function start(newton: PorousNewton, a: Vector, time: number, step: number): void {
   const { system, tally, system: { space, cells, supports, net, rate, dynamic } } = newton;
-  const isHeld = system.heldIn(cells.committed).every((value, i) =>
-    value === supports.u[i] && supports.v[i] === 0 && supports.a[i] === 0
+  const isHeld = !space.peers.any(
+    system.heldIn(cells.committed).some((value, i) =>
+      value !== supports.u[i] || supports.v[i] !== 0 || supports.a[i] !== 0
+    ),
   );
   a.values.fill(0);
   if (!isHeld || space.largest(space.apply(rate, space.zero, 1, supports.free, net)) !== 0) {

@@ -75,7 +75,9 @@ export class Tangent {
     this.#krylovs = new Map(
       [...new Set([this.first, this.#later])].map((own) => [own, new Krylov(space, own, supports.free, false)]),
     );
-    this.inverse = solver.kind === "multigrid"
+    this.inverse = space.inverse
+      ? space.inverse(solver)
+      : solver.kind === "multigrid"
       ? new Multigrid(cells, this.first, solver.settings.smoothing!)
       : solver.kind === "bicgstab" || (solver.kind === "auto" && isTooLarge(system))
       ? new ApproximateInverse(space, solver)
@@ -99,6 +101,7 @@ export class Tangent {
       this.scale.values,
     ];
     space.eachDiagonal(matrix.pattern, (unknown, entry) => scale[unknown] = Math.abs(matrix.values[entry]!));
+    space.fetch(this.scale);
     for (let row = firstPressure; row < scale.length; row++) {
       scale[row]! += eliminated(matrix, scale, row, 0, multipliers[0]);
     }
@@ -107,6 +110,7 @@ export class Tangent {
         eliminated(matrix, scale, row, firstPressure, scale.length);
     }
     for (let i = 0; i < scale.length; i++) scale[i] = 1 / Math.sqrt(scale[i]! || 1);
+    space.fetch(this.scale);
   }
 
   #assemble(matrix: Matrix, factors: Factors, rescales = false): void {
@@ -139,7 +143,7 @@ export class Tangent {
 
   #attempt(x: Vector, b: Vector, goal: number, isStale: boolean): boolean {
     const { inverse, tally } = this;
-    const isFactor = inverse instanceof Direct;
+    const isFactor = inverse instanceof Direct || inverse.kind.startsWith("petsc");
     const precondition = (out: Vector, right: Vector) => {
       if (!isFactor) tally.cycles = (tally.cycles ?? 0) + 1;
       return inverse.apply(out, right);

@@ -44,7 +44,7 @@ export function eigenvalueBound({ space, mass, supports }: System, matrix: Matri
       sums.address,
       space.zero.address,
       1,
-      scale.address,
+      space.fetch(scale).address,
     ]);
     return space.largest(space.apply(sums, space.zero, 1, scale, sums));
   });

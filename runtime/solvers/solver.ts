@@ -8,7 +8,16 @@ import { Chebyshev, hasRoom, rateOf, WORST_CONDITION } from "./chebyshev.ts";
 import { direct } from "./factor.ts";
 
 export interface Solver {
-  readonly kind: "diagonal" | "cholesky" | "lu" | "cg" | "bicgstab" | "chebyshev" | "fixed_stress" | "multigrid";
+  readonly kind:
+    | "diagonal"
+    | "cholesky"
+    | "lu"
+    | "cg"
+    | "bicgstab"
+    | "chebyshev"
+    | "fixed_stress"
+    | "multigrid"
+    | `petsc ${string}`;
   /**
    * Solves the free rows of A x = b. On entry `x` has the held values, and a guess at the rest. Unless `moving`, the
    * held values are zero.
@@ -92,6 +101,7 @@ export function chooseSolver(
   const { kind, settings } = method;
   const tolerance = Math.min(loosest, settings.tolerance ?? TOLERANCE);
   if (!isMatrix(operator)) return diagonal(space, operator, free);
+  if (space.solver) return space.solver(operator, free, method, loosest);
   if (kind === "auto") return cheapest(space, operator, free, solves, tolerance);
   if (kind === "cholesky" || kind === "lu") return direct(space, operator, free, kind);
   if (kind === "bicgstab") return new Stabilised(space, operator, free, method, tolerance);

@@ -59,10 +59,10 @@ function automatic(system: System, resolution: Resolution, duration: number): St
 }
 
 /** The mean of Ω over the cells, with the large ones counting most. */
-function typicalOmega({ cells, stage }: System, step: number): number {
-  const all = cells.frequencies.all(stage.mass);
+function typicalOmega({ space, cells, stage }: System, step: number): number {
+  const all = cells.frequencies.all(stage.mass).filter((_, b) => !space.plan.blocks[b]!.piece?.isGhost);
   const total = (power: number) =>
-    all.reduce((sum, own) => own.reduce((part, frequency) => part + 1 / frequency ** power, sum), 0);
+    space.peers.sum(all.reduce((sum, own) => own.reduce((part, frequency) => part + 1 / frequency ** power, sum), 0));
   return step * total(1) / total(2);
 }
 

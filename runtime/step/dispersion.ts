@@ -6,7 +6,8 @@
  * 1 + ω²(1/ωₑ² − Δt²/6). The two errors cancel at Δt² = 6(1/ωₑ² + s/c²), and a wave gathers them for as long as it
  * stays in the cell.
  */
-import type { Block } from "../plan.ts";
+import type { Block, Plan } from "../plan.ts";
+import { sumsOf } from "../system/peers.ts";
 import type { System } from "../system/system.ts";
 import { cross, dot } from "../topology/vectors.ts";
 
@@ -70,17 +71,26 @@ function wave(
   return { speed2: k2 / m0, dispersion: k4 / k2 - m2 / m0 };
 }
 
-function sample({ count, nodesPerCell }: Block, components: number): number[] {
+/** Some cells, and how many each stands for. A share has those of the whole's that it counts. */
+function sample({ share }: Plan, { piece, ...block }: Block, components: number): [cells: number[], weight: number] {
+  const [{ count }, { nodesPerCell }] = [piece ? share!.blocks[piece.block]! : block, block];
   const size = Math.min(count, Math.max(100, Math.floor(BUDGET / (nodesPerCell * components) ** 2)));
-  return Array.from(
+  const cells = Array.from(
     { length: size },
     (_, i) => size === count ? i : Math.floor((i + (i * 0.6180339887) % 1) * count / size),
   );
+  if (!piece) return [cells, count / size];
+  let at = 0;
+  const here = (cell: number) => {
+    while (piece.cells[at]! < cell) at++;
+    return piece.cells[at] === cell && !piece.isGhost ? [at] : [];
+  };
+  return [cells.flatMap(here), count / size];
 }
 
 /** The best step, and the mean of 1/ωₑ² that it rests on. */
 export function cancellingStep(
-  { space: { plan, machine, components }, cells, stage }: System,
+  { space: { plan, machine, components, peers }, cells, stage }: System,
 ): { step: number; inverseSquare: number } {
   const directions = stage.directions.length > 0 ? stage.directions : allDirections(plan.dimension);
   const kinds = directions.flatMap((n) =>
@@ -89,10 +99,10 @@ export function cancellingStep(
   // This uses the cells' scratch memory too, so it comes first.
   const frequencies = cells.frequencies.all(stage.mass);
   plan.blocks.forEach((block, b) => {
-    const [matrices, n, chosen] = [
+    const [matrices, n, [chosen, weight]] = [
       [block.stiffness!, block.mass[stage.mass]!],
       block.nodesPerCell,
-      sample(block, components),
+      sample(plan, block, components),
     ];
     const [stiffness, mass] = matrices.map(({ scratch }, i) =>
       machine.view(machine.scratch + scratch, 2 * (i === 0 ? n * components : n) ** 2)
@@ -104,7 +114,7 @@ export function cancellingStep(
         (node) => [...plan.coordinates.subarray(3 * node, 3 * node + plan.dimension)],
       );
       const [share, inverseSquare] = [
-        sizeOf(points) * block.count / chosen.length,
+        sizeOf(points) * weight,
         frequencies[b]![cell]! ** -2,
       ];
       for (const kind of kinds) {
@@ -117,6 +127,13 @@ export function cancellingStep(
       }
     }
   });
+  for (const kind of kinds) {
+    [kind.time, kind.best, kind.inverseSquare] = sumsOf(peers, [kind.time, kind.best, kind.inverseSquare]) as [
+      number,
+      number,
+      number,
+    ];
+  }
   const mean = (key: "best" | "inverseSquare") =>
     kinds.reduce((sum, kind) => sum + kind[key], 0) / kinds.reduce((sum, kind) => sum + kind.time, 0);
   // The trapezoidal rule's error is that of ωₑ = ∞. From this step on, no wave has more than a third of it.

@@ -85,8 +85,13 @@ export class Cells {
     return target;
   }
 
-  /** The weight that all cells have, if they have one. */
+  /** The weight that the cells of all ranks have, if they have one. */
   common(weights: Weights): number | undefined {
+    const all = this.space.peers.all([this.#commonHere(weights) ?? NaN]);
+    return all.every((own) => own[0] === all[0]![0]) ? all[0]![0] : undefined;
+  }
+
+  #commonHere(weights: Weights): number | undefined {
     const { blocks } = this.space.plan;
     const first = weights(blocks[0]!, 0, 0);
     for (let b = 0, block; (block = blocks[b]); b++) {
@@ -108,7 +113,7 @@ export class Cells {
 
   /** Adds Σ wₑKₑ. */
   addStiffness(target: Matrix, weights: Weights): Matrix {
-    const common = target.pattern === this.pattern ? this.common(weights) : undefined;
+    const common = target.pattern === this.pattern ? this.#commonHere(weights) : undefined;
     if (common === undefined) return this.#assemble(target, (block) => block.stiffness!, weights);
     this.add(target, common, this.stiffness);
     return target;

@@ -51,6 +51,6 @@ export class Frequencies {
   highest(kind: MassKind): number {
     let most = 0;
     for (const own of this.all(kind)) for (let cell = 0; cell < own.length; cell++) most = Math.max(most, own[cell]!);
-    return most;
+    return this.space.peers.most(most);
   }
 }

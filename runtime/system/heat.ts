@@ -8,7 +8,7 @@ import type { Operator, Vector } from "./space.ts";
 /** ∫ h N Nᵀ over the sides that convect; a vector if that is diagonal. */
 export function convectionOf(cells: Cells, { films }: StagePlan): Operator | undefined {
   const { space, space: { machine, nodes } } = cells;
-  if (films.length === 0) return undefined;
+  if (!space.peers.any(films.length > 0)) return undefined;
   const diagonal = { unknowns: new Int32Array(nodes).map((_, i) => i), nodesPerCell: 1 };
   const matrix = space.matrix(rowPattern(machine, sparsity(nodes, [diagonal, ...films])));
   let isCoupled = false;
@@ -21,7 +21,7 @@ export function convectionOf(cells: Cells, { films }: StagePlan): Operator | und
       isCoupled ||= values.some((value, i) => value !== 0 && i % (n * n) % (n + 1) !== 0);
     });
   }
-  return isCoupled ? matrix : space.diagonal(matrix);
+  return space.peers.any(isCoupled) ? matrix : space.diagonal(matrix);
 }
 
 /** The load ∫ N p T_b, from the same cell matrices as the perfusion in K, so that the two cancel at T_b. */

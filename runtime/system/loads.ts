@@ -13,7 +13,8 @@ export function spreader(space: Space, { kernels, total }: Spread): (out: Vector
     out.values.fill(0);
     measure[0] = 0;
     for (const run of runs) run(out.address);
-    return total && measure[0] > 0 ? space.combine(out, 1 / measure[0], out) : out;
+    const whole = total ? space.peers.sum(measure[0]) : 0;
+    return whole > 0 ? space.combine(out, 1 / whole, out) : out;
   };
 }
 
@@ -73,7 +74,7 @@ export class Loads {
       }
       spread(work);
     }
-    const [nonzero, all] = [[] as number[], work.values];
+    const [nonzero, all] = [[] as number[], space.clearGhosts(work).values];
     for (let i = 0; i < all.length; i++) if (all[i] !== 0) nonzero.push(i);
     const [indices, values] = [machine.integers(nonzero), machine.reals(nonzero.length)];
     values.values.set(nonzero.map((i) => all[i]!));
@@ -120,10 +121,10 @@ export class Loads {
   runaway(time: number, limit: number): { site: Site; unknown: number } | undefined {
     const out = this.space.vector();
     this.#moveTo(time);
-    for (const { site, add } of this.#parts) {
+    // Every part is added, since other ranks may wait for one.
+    return this.#parts.map(({ site, add }) => {
       add(out, 1);
-      const unknown = out.values.findIndex((value) => !(Math.abs(value) < limit));
-      if (unknown >= 0) return { site, unknown };
-    }
+      return { site, unknown: out.values.findIndex((value) => !(Math.abs(value) < limit)) };
+    }).find(({ unknown }) => unknown >= 0);
   }
 }

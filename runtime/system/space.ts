@@ -1,8 +1,11 @@
 /** Vectors and matrices over a plan's unknowns, and the kernels that work on them. */
 import { type Buffer, Machine } from "../machine.ts";
-import type { Address, Plan, Ranged, Stored } from "../plan.ts";
+import type { Address, Method, Plan, Ranged, Stored } from "../plan.ts";
+import type { Inverse } from "../porous/direct.ts";
+import type { Solver } from "../solvers/solver.ts";
 import { type Extent, extentOf, type Pending } from "../threads/team.ts";
 import type { Pattern } from "./pattern.ts";
+import { ALONE, type Peers } from "./peers.ts";
 
 /** With fewer unknowns, a kernel is over before a second thread could join in. */
 export const WORTH_SHARING = 20_000;
@@ -30,7 +33,9 @@ export function isMatrix(operator: Operator): operator is Matrix {
 const COMBINE = ["combine_1", "combine_2", "combine_3", "combine_4", "combine_5"] as const;
 const MULTIPLY = { rows: "multiply_rows", bands: "multiply_bands" } as const;
 
+/** A `SharedSpace` is one rank's. What speaks of ghosts here is for that, and does nothing in a run on one process. */
 export class Space {
+  readonly peers: Peers = ALONE;
   readonly machine: Machine;
   readonly nodes: number;
   /** Unknowns at each node. */
@@ -75,13 +80,47 @@ export class Space {
     return this.machine.reals(this.size, this.margin);
   }
 
+  /** The unknowns of all ranks. */
+  get wholeSize(): number {
+    return this.size;
+  }
+
+  owns(_unknown: number): boolean {
+    return true;
+  }
+
+  /** Gives the ghosts the values of their owners. */
+  fetch(vector: Vector): Vector {
+    return vector;
+  }
+
+  /** The same for an array with a row for each mesh node. */
+  fetchAtMeshNodes(values: Float64Array): Float64Array {
+    return values;
+  }
+
+  clearGhosts(vector: Vector): Vector {
+    return vector;
+  }
+
+  /** Runs `work` while the ghosts of up to four vectors are zero. */
+  overOwn(_vectors: readonly Vector[], work: () => number): number {
+    return work();
+  }
+
+  /** The solvers that work across ranks. */
+  solver?(matrix: Matrix, free: Vector, method: Method, loosest: number): Solver;
+  inverse?(method: Method): Inverse;
+
+  static noiseFrom(seed: number): () => number {
+    let state = 2463534242 + 977 * seed;
+    return () => (state ^= state << 13, state ^= state >>> 17, state ^= state << 5) / 2 ** 31;
+  }
+
   /** Seeded noise, so that a run can be repeated exactly. */
   noise(out: Vector, seed: number): Vector {
-    const { values } = out;
-    for (let i = 0, state = 2463534242 + 977 * seed; i < values.length; i++) {
-      state ^= state << 13, state ^= state >>> 17, state ^= state << 5;
-      values[i] = state / 2 ** 31;
-    }
+    const [{ values }, next] = [out, Space.noiseFrom(seed)];
+    for (let i = 0; i < values.length; i++) values[i] = next();
     return out;
   }
 
@@ -127,6 +166,19 @@ export class Space {
   /** The largest magnitude in some vectors, or NaN if there is one. */
   largest(...vectors: Vector[]): number {
     return Math.max(...vectors.map(({ address }) => this.call("largest", [address])).map((call) => call.largest));
+  }
+
+  isBelow(limit: number, ...vectors: Vector[]): boolean {
+    return this.largest(...vectors) < limit;
+  }
+
+  /** Of the own unknowns, the first whose size is greatest or not a number, with that size. */
+  worst(sizeOf: (unknown: number) => number): [unknown: number, size: number] {
+    let [worst, most] = [0, -1];
+    for (let i = 0; i < this.size && most < Infinity; i++) {
+      if (this.owns(i) && !(sizeOf(i) <= most)) [worst, most] = [i, sizeOf(i)];
+    }
+    return [worst, most];
   }
 
   /** out = base + a·Ax, where `out` may be `base` but not `x`. An absent operator is zero. */

@@ -44,7 +44,7 @@ export class Supports {
       run();
       for (let i = 0; i < slots.length && !changed; i++) changed = (applies[i] !== 0) !== (slots[i]! >= 0);
     }
-    if (!changed) return false;
+    if (!first && !this.space.peers.any(changed)) return false;
     const places = new Map<number, number>();
     for (const { plan, slots, results: [, , , applies] } of this.#parts) {
       plan.unknowns.forEach((unknown, i) =>

@@ -1,5 +1,5 @@
 /** M ü + C u̇ + K u = F for one stage, where a nonlinear model has its `forces` for −K u. This is all that an integrator sees. */
-import { placeOf, RunError, seconds } from "../fault.ts";
+import { errorOf, placeOf, RunError, seconds } from "../fault.ts";
 import type { Forces } from "../nonlinear/forces.ts";
 import type { Plan, StagePlan } from "../plan.ts";
 import { lowestModes } from "../solvers/eigen.ts";
@@ -63,13 +63,14 @@ export function runawayError(
   before: number,
   time: number,
 ): RunError | undefined {
-  const cause = supports.runaway(RUNAWAY) ??
-    [before, (before + time) / 2, time].map((t) => loads.runaway(t, RUNAWAY) ?? forces?.runaway(t, RUNAWAY)).find(
-      Boolean,
-    );
+  const cause = [
+    supports.runaway(RUNAWAY),
+    ...[before, (before + time) / 2, time].map((t) => loads.runaway(t, RUNAWAY) ?? forces?.runaway(t, RUNAWAY)),
+  ].find(Boolean);
   const cure =
     "this stops being finite: look for a division by zero, a root of a negative number, or growth without bound";
-  return cause && blowUp(space.plan, time, cause.unknown, cure, cause.site);
+  const fault = space.peers.agree(cause && blowUp(space.plan, time, cause.unknown, cure, cause.site));
+  return fault && errorOf(fault);
 }
 
 export class System {
@@ -142,8 +143,10 @@ export class System {
     const { space, space: { nodes, components: size } } = this;
     if (this.stage.dashpots.length === 0) return undefined;
     const blocks = dashpotBlocks(space, this.stage, size);
-    const isCoupled = blocks.some((value, i) =>
-      i % (size * size) % (size + 1) !== 0 && Math.abs(value) > 1e-12 * blocks[i - i % (size * size)]!
+    const isCoupled = space.peers.any(
+      blocks.some((value, i) =>
+        i % (size * size) % (size + 1) !== 0 && Math.abs(value) > 1e-12 * blocks[i - i % (size * size)]!
+      ),
     );
     const own = new Int32Array(nodes + 1).map((_, i) => i);
     const operator = isCoupled
