@@ -41,9 +41,10 @@ Deno.test("the language and the compiler touch no file", () => {
   assertEquals(touching, []);
 });
 
-Deno.test("the command holds no network, subprocess or FFI permission", () => {
+Deno.test("the command holds no network or subprocess permission, and FFI only under an MPI launcher", () => {
   const { tasks } = JSON.parse(Deno.readTextFileSync(inProject("deno.json")));
   for (const task of [tasks.run, tasks.dyn]) {
-    assertEquals(task.match(/--allow\S*| -A\b/g), ["--allow-read", "--allow-write"]);
+    const unlaunched = task.replace(/\$\(test -n "(?:\$\w+_RANK)+" && echo --allow-ffi --allow-env=[\w,]+\)/, "");
+    assertEquals(unlaunched.match(/--allow\S*| -A\b/g), ["--allow-read", "--allow-write"]);
   }
 });

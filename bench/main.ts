@@ -5,6 +5,7 @@ import { here } from "./measure.ts";
 import { particles } from "./particles.ts";
 import { meshWithGmsh, race, WORKLOADS } from "./peers.ts";
 import { lattice, points } from "./points.ts";
+import { ranks } from "./ranks.ts";
 import { roofline } from "./roofline.ts";
 import { multigrid, sizes, subsidence, threads } from "./scaling.ts";
 
@@ -14,6 +15,7 @@ const SECTIONS: Readonly<Record<string, (folder: string) => unknown>> = {
   green: longSteps,
   threads,
   sizes,
+  ranks,
   multigrid,
   subsidence,
   particles,

@@ -275,3 +275,10 @@ Deno.test("a run that inverts a cell exits with 1, and keeps its rows and frames
     assertEquals(names(`${folder}/m.out/fields`).length, 3);
   });
 });
+
+Deno.test("without a launcher, --mpi says how to start it and what to install", () =>
+  inFolder({ "bar.dyn": BAR }, (folder) => {
+    const { code, err } = dyn(folder, "run", "bar.dyn", "--mpi");
+    assertEquals(code, 2);
+    assertMatch(err, /needs a launcher.*\n.*mpirun -n 4.*apt install libpetsc-real3.18 openmpi-bin/);
+  }));

@@ -16,6 +16,9 @@ export interface End {
   readonly blocks: ArrayLike<number>;
 }
 
+/** Signals are Deno's. MUMPS guesses its workspace, and on several ranks the usual 20 % to spare is often too little. */
+const USUAL_OPTIONS = ["-no_signal_handler", "-mat_mumps_icntl_14", "200"];
+
 /** PETSc takes no null pointer for an empty array. */
 const NOTHING = new Float64Array(1);
 
@@ -25,12 +28,14 @@ export class Petsc {
   /** PETSc keeps pointers into its command line. */
   readonly #arguments: Uint8Array[];
   readonly #pointers: BigUint64Array;
+  /** The collector must not take what only PETSc is using. */
+  readonly #lent: Float64Array[] = [];
 
   /** Starts PETSc, and with it MPI. */
   constructor(readonly library: Library, readonly options: readonly string[]) {
     this.call = library.functions;
     this.call.PetscPushErrorHandler(library.quietHandler, null);
-    this.#arguments = ["dyn", "-no_signal_handler", ...options].map(cText);
+    this.#arguments = ["dyn", ...USUAL_OPTIONS, ...options].map(cText);
     this.#pointers = new BigUint64Array(this.#arguments.length + 1);
     this.#arguments.forEach((own, i) => this.#pointers[i] = Deno.UnsafePointer.value(Deno.UnsafePointer.of(own)));
     const list = BigUint64Array.of(Deno.UnsafePointer.value(Deno.UnsafePointer.of(this.#pointers)));
@@ -83,9 +88,11 @@ export class Petsc {
   /** Runs `work` with two vectors standing on two arrays. */
   over(x: Handle, ofX: Float64Array, y: Handle, ofY: Float64Array, work: () => void): void {
     const { VecPlaceArray, VecResetArray } = this.call;
+    this.#lent.push(ofX, ofY);
     VecPlaceArray(x, ofX.length > 0 ? ofX : NOTHING), VecPlaceArray(y, ofY.length > 0 ? ofY : NOTHING);
     work();
     VecResetArray(x), VecResetArray(y);
+    this.#lent.length = 0;
   }
 
   /** It takes over the three objects. */

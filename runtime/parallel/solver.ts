@@ -13,8 +13,11 @@ import type { SharedSpace } from "./space.ts";
 /** A Krylov method, its preconditioner, and the most iterations. A factor is refined by a method too, which checks it. */
 type Recipe = readonly [method: string, preconditioner: string, most: number];
 
-/** Tighter than a plain run's, so that the two differ by no more than that one's error. */
-const TOLERANCE = 1e-12;
+/** A hundred times tighter than a plain run's, as far as rounding allows, so that the two differ by that one's error. */
+function toleranceOf({ settings: { tolerance = 1e-10 } }: Method): number {
+  return Math.min(tolerance, Math.max(tolerance / 100, 1e-13));
+}
+
 /** The most unknowns that `auto` factors, by the dimension. */
 const MOST_FACTORED = [0, Infinity, 2e6, 2e5];
 const [JACOBI, FEW, MANY] = [["cg", "jacobi", 100_000] as const, 100, 10_000];
@@ -81,7 +84,7 @@ class Krylov {
     this.kind = `petsc ${petsc.text((out) => call.KSPGetType(ksp, out))} with ${typeOf()}`;
   }
 
-  /** Writes the own unknowns of `x`. Both vectors are zero where one is held. */
+  /** Both vectors are zero where one is held. */
   solve(x: Vector, b: Vector): Vector {
     const [{ space, space: { machine, peers: { petsc, petsc: { call } } } }, [right, answer], [first, second]] = [
       this,
@@ -92,7 +95,7 @@ class Krylov {
     machine.algebra.permute(length, list, b.address, right.address);
     petsc.over(first, right.values, second, answer.values, () => call.KSPSolve(this.#ksp, first, second));
     const reason = petsc.flag((out) => call.KSPGetConvergedReason(this.#ksp, out));
-    if (reason > 0) return machine.algebra.unpermute(length, list, x.address, answer.address), x;
+    if (reason > 0) return machine.algebra.unpermute(length, list, x.address, answer.address), space.clearGhosts(x);
     // What is not finite, or has no finite square, goes on into the result, where the run finds its place.
     if (!(space.largest(b) < 1e100)) return space.combine(x, 1e100, b);
     if (this.#recipes.length > 1) {
@@ -121,7 +124,7 @@ export class PetscSolver implements Solver {
     method: Method,
     loosest: number,
   ) {
-    this.#krylov = new Krylov(space, method, Math.min(loosest, method.settings.tolerance ?? TOLERANCE));
+    this.#krylov = new Krylov(space, method, Math.min(loosest, toleranceOf(method)));
     this.#krylov.of(matrix, free);
     this.#work = space.vector();
   }
@@ -144,7 +147,7 @@ export class PetscInverse implements Inverse {
   readonly #krylov: Krylov;
 
   constructor(space: SharedSpace, method: Method) {
-    this.#krylov = new Krylov(space, method, method.settings.tolerance ?? TOLERANCE);
+    this.#krylov = new Krylov(space, method, toleranceOf(method));
   }
 
   get kind(): Inverse["kind"] {

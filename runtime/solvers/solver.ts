@@ -35,7 +35,8 @@ const [CHEAP, CHEAP_ONCE] = [3e8, 2e10];
 const MOST_FACTOR_BYTES = 2 ** 30;
 
 function diagonal(space: Space, operator: Vector, free: Vector): Solver {
-  const inverse = inverseDiagonal(space, operator, free);
+  // A ghost has only a part of its row, with which it could grow without bound.
+  const inverse = space.clearGhosts(inverseDiagonal(space, operator, free));
   return {
     kind: "diagonal",
     solve: (x, b, moving) => void space.apply(x, moving ? space.apply(x, x, -1, free, x) : space.zero, 1, inverse, b),
