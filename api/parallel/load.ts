@@ -1,16 +1,12 @@
 /** Loads one rank's share of a model. */
 import { compileShare } from "../../compiler/share/mod.ts";
 import type { Cluster } from "../../runtime/parallel/cluster.ts";
+import { collectAfter } from "../../runtime/parallel/garbage.ts";
 import { SharedSpace } from "../../runtime/parallel/space.ts";
 import { load, type Loaded, type LoadOptions, type Sharing, UsageError } from "../load.ts";
 import { Film } from "../report/film.ts";
 import type { Surface } from "../report/surface.ts";
 import { type Slowest, slowestOf } from "../speeds.ts";
-
-/** The survey of the whole is garbage from here on. Wasm's memory does not count towards a collection, so none might come. */
-function collect(): void {
-  (globalThis as { gc?: () => void }).gc?.();
-}
 
 /** The first rank also gets the surface of the whole, for the report. */
 export function loadShare(cluster: Cluster, path: string, options: LoadOptions): Loaded & { surface?: Surface } {
@@ -28,7 +24,7 @@ export function loadShare(cluster: Cluster, path: string, options: LoadOptions):
       if (cluster.rank === 0) surface = new Film({ plan: survey.plan, model }).surface;
       return inputs.forget(), compiled;
     },
-    spaceOf: (plan) => (collect(), new SharedSpace(plan, cluster)),
+    spaceOf: (plan) => (collectAfter(100 * plan.share!.meshNodes.total), new SharedSpace(plan, cluster)),
     slowest: () => slowest,
   };
   return { ...load(path, { ...options, sharing }), surface };

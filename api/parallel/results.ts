@@ -112,7 +112,7 @@ export class SharedFiles implements Files {
     if (!snapshot) return false;
     const arrays = wholeArrays(this.cluster, this.ready.plan, snapshot);
     if (this.#first) this.#first.writeCheckpoint(snapshot.stages, arrays);
-    else for (const own of Object.values(arrays)) if ("read" in own) own.read();
+    else for (const own of Object.values(arrays)) if ("parts" in own) Array.from(own.parts);
     return true;
   }
 

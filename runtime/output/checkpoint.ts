@@ -17,10 +17,10 @@ export interface Checkpoint extends Snapshot {
   readonly identity: string;
 }
 
-/** An array that is made only when its turn comes. */
+/** An array that is made a part at a time, when its turn comes. */
 export interface LateArray {
   readonly length: number;
-  read(): Float64Array;
+  readonly parts: Iterable<Float64Array>;
 }
 
 export function* encodeCheckpoint(
@@ -34,8 +34,9 @@ export function* encodeCheckpoint(
   const hash = createHash("sha256"), hashed = (part: Uint8Array) => (hash.update(part), part);
   yield hashed(new TextEncoder().encode(`dyn checkpoint ${FORMAT}\n${header}\n`));
   for (const own of Object.values(arrays)) {
-    const { buffer, byteOffset, byteLength } = "read" in own ? own.read() : own;
-    yield hashed(new Uint8Array(buffer, byteOffset, byteLength));
+    for (const { buffer, byteOffset, byteLength } of "parts" in own ? own.parts : [own]) {
+      yield hashed(new Uint8Array(buffer, byteOffset, byteLength));
+    }
   }
   yield hash.digest();
 }

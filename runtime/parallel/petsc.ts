@@ -40,6 +40,8 @@ export class Petsc {
     this.#arguments.forEach((own, i) => this.#pointers[i] = Deno.UnsafePointer.value(Deno.UnsafePointer.of(own)));
     const list = BigUint64Array.of(Deno.UnsafePointer.value(Deno.UnsafePointer.of(this.#pointers)));
     this.call.PetscInitialize(Int32Array.of(this.#arguments.length), list, null, null);
+    // To ask for an option counts as its use, which spares a warning of PETSc's own.
+    this.isSet(USUAL_OPTIONS[1]!);
     // It is a pointer or an int, by the MPI. Either is passed in the low bytes of a register.
     this.world = Deno.UnsafePointer.create(new Deno.UnsafePointerView(library.world).getBigUint64());
   }

@@ -3,6 +3,7 @@ import type { LateArray } from "../output/checkpoint.ts";
 import type { Plan } from "../plan.ts";
 import type { Snapshot } from "../run.ts";
 import type { Cluster } from "./cluster.ts";
+import { collectAfter } from "./garbage.ts";
 
 /** Rows that follow one another in an array of a share, each with the place at which it starts in the whole's. */
 interface Run {
@@ -12,11 +13,19 @@ interface Run {
   isOwn(row: number): boolean;
 }
 
+interface Layout {
+  readonly runs: readonly Run[];
+  /** In the whole. */
+  readonly length: number;
+}
+
+const [LEAST_PART, MOST_PARTS] = [2 ** 20, 32];
+
 /** Undefined for an array that all ranks have alike. */
 function layoutOf(
   { share, porous, blocks, components }: Plan,
   name: string,
-): { runs: Run[]; length: number } | undefined {
+): Layout | undefined {
   if (!/^(?:[uva]|rest|force|guess \d+|cells)$/.test(name)) return undefined;
   if (!porous) {
     const [{ keys, owned, total }, width] = [share!.meshNodes, components.length];
@@ -54,7 +63,29 @@ export function shareOfSnapshot(plan: Plan, { stages, arrays }: Snapshot): Snaps
   return { stages, arrays: Object.fromEntries(entries) };
 }
 
-/** Every rank must read the arrays in their order. The first rank gets them, one at a time. */
+/** The whole's array on the first rank, a part at a time; on the others, the parts are empty. */
+function* partsOf(cluster: Cluster, own: Float64Array, { runs, length }: Layout): Generator<Float64Array> {
+  collectAfter(8 * length);
+  const [[first], size] = [cluster.offset(own.length), Math.ceil(Math.max(LEAST_PART, length / MOST_PARTS))];
+  const [from, to] = [new Int32Array(Math.min(size, own.length)), new Int32Array(Math.min(size, own.length))];
+  const room = new Float64Array(cluster.rank === 0 ? Math.min(size, length) : 0);
+  for (let start = 0; start < length; start += size) {
+    let count = 0;
+    each(runs, true, (here, there) => {
+      if (there >= start && there < start + size) from[count] = first + here, to[count++] = there - start;
+    });
+    const part = room.subarray(0, length - start).fill(0);
+    const route = cluster.petsc.route(
+      { length: own.length, blocks: from.subarray(0, count) },
+      { length: part.length, blocks: to.subarray(0, count) },
+      1,
+    );
+    route.send(own, part), route.destroy();
+    yield part;
+  }
+}
+
+/** Every rank must read all their parts, in their order. */
 export function wholeArrays(
   cluster: Cluster,
   plan: Plan,
@@ -62,20 +93,7 @@ export function wholeArrays(
 ): Record<string, Float64Array | LateArray> {
   const entries = Object.entries(arrays).map(([name, own]) => {
     const layout = layoutOf(plan, name);
-    const read = () => {
-      const [from, to] = [new Int32Array(own.length), new Int32Array(own.length)], [first] = cluster.offset(own.length);
-      let count = 0;
-      each(layout!.runs, true, (here, there) => (from[count] = first + here, to[count++] = there));
-      const whole = new Float64Array(cluster.rank === 0 ? layout!.length : 0);
-      const route = cluster.petsc.route(
-        { length: own.length, blocks: from.subarray(0, count) },
-        { length: whole.length, blocks: to.subarray(0, count) },
-        1,
-      );
-      route.send(own, whole), route.destroy();
-      return whole;
-    };
-    return [name, layout ? { length: layout.length, read } : own];
+    return [name, layout ? { length: layout.length, parts: partsOf(cluster, own, layout) } : own];
   });
   return Object.fromEntries(entries);
 }
