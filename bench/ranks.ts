@@ -45,7 +45,7 @@ function unknownsOf(ranks: number): { all: number; ghosts: number } {
 
 export function ranks(folder: string): void {
   const stepOn = (ranks: number, cells: number) => () => blast(folder, ranks, cells, "--checkpoint-every", "1e6").step;
-  const [plain, one, two, tiny] = inTurns(5, [stepOn(0, 60), stepOn(1, 60), stepOn(2, 60), stepOn(2, 6)]) as [
+  const [plain, one, two, tiny] = inTurns(9, [stepOn(0, 60), stepOn(1, 60), stepOn(2, 60), stepOn(2, 6)]) as [
     number,
     number,
     number,
