@@ -3,7 +3,7 @@ import { describeRange, named, within } from "../../language/catalog/entry.ts";
 import { regionProperties } from "../../language/catalog/materials.ts";
 import { brief, evaluator, type Properties, type Span } from "../../language/mod.ts";
 import { apply, type Term } from "../../language/term.ts";
-import type { Demand } from "../laws/constants.ts";
+import type { Demand } from "../laws/law.ts";
 import type { Medium } from "../physics/medium.ts";
 import type { Body } from "./body.ts";
 

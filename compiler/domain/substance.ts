@@ -3,8 +3,8 @@ import { lawOf } from "../../language/catalog/materials.ts";
 import { isComplete, type Model, type Named, type Properties, type Report, type Setting } from "../../language/mod.ts";
 import { apply, number, type Term } from "../../language/term.ts";
 import { type Packed, packedCell, Recipe } from "../grains/packing.ts";
-import { demandsOf, lawFor } from "../laws/constants.ts";
 import type { Law } from "../laws/law.ts";
+import { lawFor } from "../laws/mod.ts";
 import { type Medium, mediumOf, moduliOf } from "../physics/medium.ts";
 import { biotOf, isCompressible, poreDemands, type Pores, poresOf, withDensity } from "../porous/pores.ts";
 import type { Body } from "./body.ts";
@@ -58,12 +58,15 @@ export function substanceOf(
   const poisson = checkMedium(body, whole, properties, owner.span, points);
   if (!moduli || report.errorCount > errors) return { medium, poisson };
   const [law, bulk] = [
-    { ...lawFor(physics, name, properties, moduli), cell, ...cell && { symmetric: false, stable: true } },
+    { ...lawFor(physics, name, properties, moduli), cell },
     apply("add", moduli.lame, apply("mul", moduli.shear, 2 / 3)),
   ];
   checkDemands(
     body,
-    [...demandsOf(law), ...pores ? poreDemands(pores, physics.fluid!, bulk, properties) : []],
+    [
+      ...law.behaviour.demands?.(law.constants).filter((own) => own !== undefined) ?? [],
+      ...pores ? poreDemands(pores, physics.fluid!, bulk, properties) : [],
+    ],
     properties,
     points,
   );

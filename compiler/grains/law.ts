@@ -25,7 +25,7 @@ import {
 } from "../kernel/matrix.ts";
 import type { Module } from "../kernel/module.ts";
 import { Spectrum } from "../kernel/spectral.ts";
-import { type Response, type Strained, symmetricOf, symmetricParts } from "../laws/law.ts";
+import { type Behaviour, type Response, type Strained, symmetricOf, symmetricParts } from "../laws/law.ts";
 import { hookeOf } from "../laws/plastic.ts";
 import { readRow } from "../particles/records.ts";
 import { holds, not } from "../points/scheme.ts";
@@ -87,7 +87,7 @@ const minus = (a: Matrix, b: Matrix) => combined(a, b, (x, y) => x.sub(y));
 const IDENTITY = diagonal([1, 1, 1].map(constant));
 
 /** Its one extra tensor is the last true stress. The tangent is the elastic one of the packing, about that stress. */
-export function cellResponse(e: Emitter, point: Strained, forTangent: boolean): Response {
+function respond(e: Emitter, point: Strained, forTangent: boolean): Response {
   const [{ law: { finite, cell: packed }, gradient, past, memory }, { k, module }] = [point, e],
     F = plusIdentity(finite ? gradient : multiple(gradient, 0));
   if (forTangent) {
@@ -130,3 +130,5 @@ export function cellResponse(e: Emitter, point: Strained, forTangent: boolean): 
     },
   };
 }
+
+export const grains: Behaviour = { respond, traits: () => ({ tensors: 1, stable: true }) };

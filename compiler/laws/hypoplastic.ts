@@ -1,5 +1,5 @@
 /** The hypoplastic law with a viscous stress. Its two stresses are integrated over the step, at a constant rate of strain. */
-import { add, apply, div, mul, sub, type Term, ZERO } from "../../language/term.ts";
+import { add, apply, div, mul, sub, ZERO } from "../../language/term.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Like, type Node, node } from "../kernel/graph.ts";
 import {
@@ -17,13 +17,23 @@ import {
   trace,
   transposed,
 } from "../kernel/matrix.ts";
-import { gradientOf, gradientParts, type Response, type Strained, symmetricOf, symmetricParts } from "./law.ts";
+import {
+  type Behaviour,
+  type Constants,
+  gradientOf,
+  gradientParts,
+  type Response,
+  type Strained,
+  symmetricOf,
+  symmetricParts,
+} from "./law.ts";
+import { frictionalDemands } from "./surfaces.ts";
 
 /**
  * A triaxial test starts with the modulus E and no lateral strain, which gives C₁ and C₂ = C₃. At failure the stress stands
  * still under the strain rate (−1, ν, ν), which gives two equations for C₂ and C₄.
  */
-export function calibrated({ young, confinement, friction, dilation = ZERO }: Record<string, Term>) {
+function calibrated({ young, confinement, friction, dilation = ZERO }: Constants): Constants {
   const sin = apply("sin", friction!), ratio = div(add(1, sin), sub(1, sin));
   const nu = mul(0.5, add(1, div(apply("sin", dilation), apply("cos", dilation))));
   const [c1, total, work] = [div(young!, mul(-3, confinement!)), add(ratio, 2), sub(ratio, mul(2, nu))];
@@ -86,7 +96,7 @@ function incrementOf({ law, gradient, past }: Strained): { strain: Matrix; spin:
 }
 
 /** Its `tensors` are the frictional stress less that at rest, the viscous stress, and the last rate of strain. */
-export function hypoplastic(e: Emitter, point: Strained): Response {
+function respond(e: Emitter, point: Strained): Response {
   const { law, past, constant: of, rate, gradient } = point, { strain, spin, volume } = incrementOf(point);
   const [c1, c2, c4, size] = [of("c1"), of("c2"), of("c4"), norm(strain)];
   const least = of("confinement").mul(LEAST_PRESSURE);
@@ -149,3 +159,36 @@ export function hypoplastic(e: Emitter, point: Strained): Response {
     },
   };
 }
+
+export const hypoplastic: Behaviour = {
+  respond,
+  isOpaque: true,
+  derive: calibrated,
+  traits: (_, finite) => ({ tensors: 3, scalars: finite ? 9 : 0 }),
+  demands(constants) {
+    const { c1, c2, c4, void_ratio } = constants;
+    return [
+      ...frictionalDemands(constants),
+      {
+        property: "friction",
+        margin: apply("neg", c2!),
+        message: "no hypoplastic soil has so little friction for its dilation",
+        cure: "raise `friction`, to 18 deg or more",
+      },
+      // At the stress (0, −1, −1), a pull along the first axis raises that part at the rate −2C₁ − 2C₄/9.
+      {
+        property: "friction",
+        margin: apply("if", apply("lt", c2!, 0), add(c4!, mul(9, c1!)), 0),
+        message: "this hypoplastic soil can carry tension, and is far too strong in any test but triaxial compression",
+        cure: "lower `friction`, raise `dilation`, or use `mohr_coulomb`",
+        warning: "range",
+      },
+      void_ratio && {
+        property: "least_void_ratio",
+        margin: sub(constants.critical_void_limit!, constants.least_void_ratio!),
+        message: "this is above `critical_void_limit`",
+        cure: "keep it at most that",
+      },
+    ];
+  },
+};

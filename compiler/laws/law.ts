@@ -1,11 +1,40 @@
 /** A material law: stress from the gradient of displacement at a point, whatever method the point belongs to. */
 import type { Term } from "../../language/term.ts";
 import type { Packed } from "../grains/packing.ts";
+import type { Emitter } from "../kernel/emitter.ts";
 import { constant, type Node } from "../kernel/graph.ts";
 import type { Matrix } from "../kernel/matrix.ts";
 
+/** Functions of the place, by the names of the catalog. `shear` and `lame` are always there. */
+export type Constants = Readonly<Record<string, Term>>;
+
+/** A formula that must not be negative anywhere, and what is said of the property if it is. */
+export interface Demand {
+  readonly property: string;
+  readonly margin: Term;
+  readonly message: string;
+  readonly cure: string;
+  readonly warning?: "prestress" | "range";
+}
+
+/** What a law of the catalog does. `byEnergy`, `bySurface` and `byReturn` make the usual kinds. */
+export interface Behaviour {
+  /** A call for the tangent may give another stress with the same slopes. */
+  respond(e: Emitter, point: Strained, forTangent: boolean): Response;
+  /** Constants to add to those of the material, or to put in their place. */
+  derive?(constants: Constants): Constants;
+  /** What must hold among them. */
+  demands?(constants: Constants): readonly (Demand | undefined)[];
+  /** Without these it keeps no more than ε̄ and one tensor, and is neither symmetric nor stable. */
+  traits?(constants: Constants, finite: boolean): Partial<Pick<Law, "tensors" | "scalars" | "symmetric" | "stable">>;
+  /** It is integrated in a loop, and so has no derivatives: its tangent is taken by differences. */
+  readonly isOpaque?: boolean;
+}
+
+/** A behaviour with the constants of a material. */
 export interface Law {
   readonly name: string;
+  readonly behaviour: Behaviour;
   readonly finite: boolean;
   /** It has a state: the components of a symmetric tensor, and then ε̄. All are zero at first. */
   readonly plastic: boolean;
@@ -18,8 +47,7 @@ export interface Law {
   readonly symmetric: boolean;
   /** Its flow is associated, and it never softens. */
   readonly stable: boolean;
-  /** Functions of the place, by the names of the catalog. `shear` and `lame` are always there. */
-  readonly constants: Readonly<Record<string, Term>>;
+  readonly constants: Constants;
   readonly words: Readonly<Record<string, string | undefined>>;
 }
 

@@ -2,6 +2,7 @@
  * Isotropic elasticity and plasticity in principal axes. At finite strain the elastic strain is logarithmic and the stress
  * is Kirchhoff's, so that the return is that of small strain.
  */
+import { add, ZERO } from "../../language/term.ts";
 import { derivative } from "../kernel/derivative.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node, sum, varying } from "../kernel/graph.ts";
@@ -19,10 +20,23 @@ import {
 } from "../kernel/matrix.ts";
 import { root } from "../kernel/root.ts";
 import { Spectrum } from "../kernel/spectral.ts";
-import { muI } from "./granular.ts";
-import type { Response, Strained } from "./law.ts";
-import { camClay, clamp } from "./snow.ts";
-import { type Surface, SURFACES } from "./surfaces.ts";
+import type { Behaviour, Response, Strained } from "./law.ts";
+import { frictionalDemands, type Surface } from "./surfaces.ts";
+
+/** The principal plastic strains of a step, the gain in ε̄, and what multiplies the moduli after it. */
+export interface Return {
+  readonly flow: readonly Node[];
+  readonly gained: Node;
+  readonly stiffening?: Node;
+}
+
+/** ln det Fₚ before the step. */
+export function plasticVolume({ law, past: { tensor } }: Strained): Node {
+  return law.finite ? node("log", determinant(plusIdentity(tensor))).mul(-0.5) : trace(tensor);
+}
+
+/** From the principal elastic strains of the trial. */
+type Returning = (e: Emitter, point: Strained, trial: readonly Node[]) => Return;
 
 function hooke({ constant }: Strained, strain: Node, dilatation: Node): Node {
   return strain.mul(constant("shear")).mul(2).add(dilatation.mul(constant("lame")));
@@ -79,8 +93,9 @@ function flowOf(e: Emitter, point: Strained, surface: Surface, trial: readonly N
   return ifYielding(strengthAt(varying(found, [[value, constant(-1).div(slope)]])));
 }
 
-/** Laws with a return of their own, from the principal elastic strains of the trial. */
-const RETURNS: Readonly<Record<string, typeof clamp>> = { snow: clamp, cam_clay: camClay, mu_i: muI };
+function stressesOf(point: Strained, strains: readonly Node[]): Node[] {
+  return strains.map((strain) => hooke(point, strain, sum(strains)));
+}
 
 export function hookeOf(point: Strained, strain: Matrix): Node[][] {
   return strain.map((row, i) => row.map((value, j) => hooke(point, value, trace(strain).mul(+(i === j)))));
@@ -92,9 +107,8 @@ function linear(point: Strained): Response {
   return { stress, energy: dot(stress.flat(), strain.flat()).mul(0.5) };
 }
 
-export function elastoplastic(e: Emitter, point: Strained): Response {
-  const { law: { finite, name }, gradient, past } = point;
-  const surface = SURFACES[name]?.(point);
+function respond(e: Emitter, point: Strained, returning?: Returning): Response {
+  const { law: { finite }, gradient, past } = point;
   if (!point.law.plastic && !finite) return linear(point);
   const deformation = plusIdentity(gradient);
   const spectrum = new Spectrum(
@@ -104,11 +118,9 @@ export function elastoplastic(e: Emitter, point: Strained): Response {
       : combined(symmetricPart(gradient), past.tensor, (a, b) => a.sub(b)),
   );
   const trial = spectrum.values.map((value) => finite ? node("log", value).mul(0.5) : value);
-  const stressesOf = (strains: readonly Node[]) => strains.map((strain) => hooke(point, strain, sum(strains)));
-  const snow = RETURNS[name]?.(e, point, trial);
-  const flow = snow?.flow ?? (surface ? flowOf(e, point, surface, stressesOf(trial)) : trial.map(() => constant(0)));
+  const returned = returning?.(e, point, trial), flow = returned?.flow ?? trial.map(() => constant(0));
   const elastic = trial.map((strain, i) => strain.sub(flow[i]!));
-  const stresses = stressesOf(elastic).map((stress) => stress.mul(snow?.stiffening ?? 1));
+  const stresses = stressesOf(point, elastic).map((stress) => stress.mul(returned?.stiffening ?? 1));
 
   const scale = constant(1).div(determinant(deformation));
   const inverseT = cofactors(deformation).map((row) => row.map((value) => value.mul(scale)));
@@ -119,12 +131,50 @@ export function elastoplastic(e: Emitter, point: Strained): Response {
       spectrum.tensorOf(flow.map((strain, i) => node("expm1", strain.mul(-2)).mul(spectrum.values[i]!))),
     )
     : spectrum.tensorOf(flow);
-  const gained = (snow ?? surface) && node("if", dot(flow, flow), snow?.gained ?? surface!.gained(flow), 0);
+  const gained = returned && node("if", dot(flow, flow), returned.gained, 0);
   return {
     stress: finite ? times(spectrum.tensorOf(stresses), inverseT) : spectrum.tensorOf(stresses),
     energy: dot(stresses, elastic).mul(0.5),
     dissipated: dot(stresses, flow),
     state: gained &&
       { ...past, tensor: combined(past.tensor, change, (a, b) => a.add(b)), equivalent: past.equivalent.add(gained) },
+  };
+}
+
+export const ELASTIC: Behaviour = {
+  respond: (e, point) => respond(e, point),
+  traits: () => ({ symmetric: true, stable: true }),
+};
+
+export function byReturn(returning: Returning): Behaviour {
+  return { respond: (e, point) => respond(e, point, returning) };
+}
+
+/** It may harden, soften and creep, by the properties that such laws share. */
+export function bySurface(surfaceOf: (point: Strained) => Surface): Behaviour {
+  return {
+    ...byReturn((e, point, trial) => {
+      const surface = surfaceOf(point), flow = flowOf(e, point, surface, stressesOf(point, trial));
+      return { flow, gained: surface.gained(flow) };
+    }),
+    traits(
+      { friction, dilation = ZERO, hardening = ZERO, hardening_exponent, viscous_time, softening, dilation_strain },
+    ) {
+      if (softening || dilation_strain) return {};
+      const isAssociated = friction === dilation || (friction?.op === "number" && friction.value === dilation.value);
+      return {
+        symmetric: !friction || (isAssociated && hardening.value === 0 && !hardening_exponent && !viscous_time),
+        stable: (!friction || isAssociated) && hardening.op === "number" && hardening.value! >= 0,
+      };
+    },
+    demands: (constants) => [
+      ...frictionalDemands(constants),
+      constants.hardening && {
+        property: "hardening",
+        margin: add(constants.hardening, constants.shear!),
+        message: "this softens faster than the material can unload",
+        cure: "keep `hardening` above minus the shear modulus",
+      },
+    ],
   };
 }

@@ -1,28 +1,22 @@
 /** A law as kernels that any method can call, for two points at once. Arguments and results pass through scratch memory. */
 import { AXES, fieldOf } from "../../language/term.ts";
 import { range } from "../basis/elements.ts";
-import { cellResponse } from "../grains/law.ts";
 import { at, type Kernel, load } from "../kernel/code.ts";
 import { jacobian } from "../kernel/derivative.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, importer, type Node, node, sum, varying } from "../kernel/graph.ts";
 import type { Module } from "../kernel/module.ts";
 import { root } from "../kernel/root.ts";
-import { cohesiveBand } from "./band.ts";
-import { ENERGIES, hyperelastic } from "./hyperelastic.ts";
-import { hypoplastic } from "./hypoplastic.ts";
 import {
   gradientOf,
   gradientParts,
   gradientSize,
   type Law,
-  type Response,
   stateOf,
   stateParts,
   stateSize,
   type Strained,
 } from "./law.ts";
-import { elastoplastic } from "./plastic.ts";
 
 export { stateSize };
 
@@ -55,13 +49,6 @@ const FRAME = {
   gradient: 0, position: 9, rate: 12, spacing: 13, memory: 14, past: 16, stress: 50, energy: 59, state: 61, tangent: 95, size: 176,
 };
 
-/** Those that are neither an energy nor a return in principal axes. A call for the tangent may give another stress with the same slopes. */
-const RESPONSES: Readonly<Record<string, (e: Emitter, point: Strained, forTangent: boolean) => Response>> = {
-  hypoplastic,
-  cohesive_band: cohesiveBand,
-  grains: cellResponse,
-};
-
 /** The change of a gradient over which a tangent is taken by differences. */
 const NUDGE = 1e-7;
 
@@ -75,7 +62,6 @@ function frameOf(e: Emitter) {
   };
 }
 
-/** For a law that is integrated in a loop, and so has no derivatives. */
 function writeDifferences(e: Emitter, stress: Kernel, size: number): void {
   const { k } = e, start = k.scratch(e.module.scratch("law", 16 * FRAME.size));
   k.for(0, size, (j) => {
@@ -99,7 +85,7 @@ function kernelOf(module: Module, law: Law, dimension: number, forTangent: boole
   if (!names.has(law)) names.set(law, module.fresh(law.name));
   return module.define(`${forTangent ? "tangent" : "stress"}_${dimension}d_${names.get(law)}`, {}, (k) => {
     const e = new Emitter(module, k);
-    if (forTangent && law.name === "hypoplastic") {
+    if (forTangent && law.behaviour.isOpaque) {
       return writeDifferences(e, kernelOf(module, law, dimension, false), gradientSize(dimension));
     }
     const { read, write } = frameOf(e);
@@ -124,9 +110,7 @@ function kernelOf(module: Module, law: Law, dimension: number, forTangent: boole
           )(law.constants[name])
           : constant(0),
     };
-    const { stress, energy, dissipated = constant(0), state } = law.name in ENERGIES
-      ? hyperelastic(point)
-      : (RESPONSES[law.name] ?? elastoplastic)(e, point, forTangent);
+    const { stress, energy, dissipated = constant(0), state } = law.behaviour.respond(e, point, forTangent);
     const parts = gradientParts(stress, dimension);
     write("stress", parts);
     if (forTangent) {

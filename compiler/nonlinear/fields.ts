@@ -8,7 +8,7 @@ import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node } from "../kernel/graph.ts";
 import { diagonal, type Matrix, plusIdentity, symmetricPart, turned } from "../kernel/matrix.ts";
 import { Spectrum } from "../kernel/spectral.ts";
-import { invariantsOf } from "../laws/hyperelastic.ts";
+import { invariantsOf } from "../laws/energies.ts";
 import { gradientOf, symmetricOf, symmetricParts, symmetricSize } from "../laws/law.ts";
 import { partsOf } from "./cells.ts";
 import { pointer, readPairs } from "./records.ts";

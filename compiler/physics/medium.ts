@@ -2,7 +2,7 @@
 import type { Physics, Properties } from "../../language/mod.ts";
 import { add, apply, div, mul, ONE, sub, type Term, ZERO } from "../../language/term.ts";
 
-import { restingState } from "../laws/constants.ts";
+import { restingState } from "../laws/hyperelastic.ts";
 
 export interface Medium {
   /** 1 where a static model gives none. For heat it is τρc, or ρc if τ = 0. */

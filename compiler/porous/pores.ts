@@ -3,7 +3,7 @@ import { namesOf } from "../../language/catalog/entry.ts";
 import { PERMEABILITIES, POROUS } from "../../language/catalog/porous.ts";
 import { type Fluid, listOf, type Named, type Properties, type Report } from "../../language/mod.ts";
 import { apply, number, ONE, type Term, ZERO } from "../../language/term.ts";
-import type { Demand } from "../laws/constants.ts";
+import type { Demand } from "../laws/law.ts";
 
 export interface Pores {
   readonly porosity: Term;

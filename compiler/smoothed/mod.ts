@@ -10,7 +10,7 @@ import { at, gather } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, importer, type Node, node, sum } from "../kernel/graph.ts";
 import { determinant, plusIdentity, symmetricPart } from "../kernel/matrix.ts";
-import { snapBack } from "../laws/constants.ts";
+import { snapBack } from "../laws/cohesive_band.ts";
 import { gradientOf, symmetricParts } from "../laws/law.ts";
 import { cellCount, nodesOf, pointOf } from "../mesh/mesh.ts";
 import { tallyKernel, writeInitial } from "../particles/begin.ts";

@@ -3,7 +3,7 @@
  * that state through the sub-steps, with a kick for each point of the load's quadrature. So none needs to be stored.
  */
 import { isMatrix, type Vector } from "../system/space.ts";
-import { RK4_LIMITS, rungeKutta } from "./explicit.ts";
+import { RK4_LIMITS, rungeKutta } from "./rk4.ts";
 import { type LongStep, stored } from "./green.ts";
 import type { Integrator, Setup } from "./integrator.ts";
 import { Line } from "./line.ts";

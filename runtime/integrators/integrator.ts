@@ -1,8 +1,9 @@
-import type { Scheme } from "../nonlinear/schemes.ts";
+import type { Failure } from "../nonlinear/faults.ts";
+import type { Newton } from "../nonlinear/newton.ts";
 import type { Method } from "../plan.ts";
 import type { Solver } from "../solvers/solver.ts";
 import type { Vector } from "../system/space.ts";
-import type { Newmark } from "./implicit.ts";
+import type { Newmark } from "./newmark.ts";
 import type { State, System } from "../system/system.ts";
 
 /** How a stage steps. */
@@ -35,6 +36,12 @@ export interface Stepper {
   /** Its stability rests on tests and not on a proof, so the run watches its energy. This is the cure if it grows. */
   readonly mayGrow?: string;
 }
+
+/**
+ * An implicit step as balances for Newton's method. It tries a step of any length from the committed state. On success `v` and
+ * `a` are at the new time, and the cells' trial is there too. On failure nothing has changed.
+ */
+export type Scheme = (setup: Setup, newton: Newton) => (from: number, to: number) => Failure | undefined;
 
 export interface Integrator {
   /** It neither needs the acceleration at the start, nor keeps it up to date. */

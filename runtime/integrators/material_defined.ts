@@ -1,10 +1,10 @@
 /** The material-defined integrator of Soares (2023). Equation numbers are the paper's. */
-import { materialDefinedScheme } from "../nonlinear/schemes.ts";
 import { inverseDiagonal } from "../solvers/cg.ts";
-import { isMatrix, type Vector } from "../system/space.ts";
+import type { Weights } from "../system/cells.ts";
+import { isMatrix, type Matrix, type Vector } from "../system/space.ts";
 import { type CellParameters, cellParameters } from "./cell_parameters.ts";
-import type { Integrator, Setup } from "./integrator.ts";
-import { followSupports } from "./theta.ts";
+import type { Integrator, Scheme, Setup } from "./integrator.ts";
+import { followSupports, weighted } from "./theta.ts";
 
 /** The numerical damping of a step. It acts on the motion away from a static equilibrium, which then stays at rest. */
 interface Filter {
@@ -82,9 +82,49 @@ function symmetricFilter(
   };
 }
 
+/**
+ * The scheme of Soares (2023) is the trapezoidal rule with the mass M − Σ Kₑ/ωₑ², and a filter. Here Kₑ and ωₑ are those of
+ * the tangent at the start of the step, and the cells' forces stand for KₑU.
+ */
+const scheme: Scheme = (setup, newton) => {
+  const { system, system: { space, space: { zero }, cells, forces }, state: { v }, steps } = setup;
+  const { internal } = forces!;
+  const [lighter, part] = [space.matrix(cells.pattern), space.matrix(cells.pattern)];
+  const [force, lambda, inertia] = [space.vector(), space.vector(), system.solver(system.mass, steps)];
+  const sum = (matrix: Matrix, weights: Weights) => (matrix.values.fill(0), cells.addStiffness(matrix, weights));
+  /** M⁻¹ of the weighted forces beyond those at rest, and of `part` times a share of the velocity. */
+  const filtered = (weights: Weights, ofVelocity: number) => {
+    internal.add(
+      space.combine(force, -1, internal.add(space.combine(force, 1, zero), internal.resting!, weights)),
+      internal.committed.records,
+      weights,
+    );
+    inertia.solve(space.combine(lambda, 1, zero), space.apply(force, force, ofVelocity, part, v), false);
+    return lambda;
+  };
+  return weighted(setup, newton, 1 / 2, (impulse, dt) => {
+    const tangent = cells.renew();
+    const { mu0, filter } = cellParameters({ ...setup, step: dt });
+    if (filter?.symmetric) {
+      const { mu1, mu2 } = filter;
+      const roots: Weights[] = [
+        (...cell) => Math.sqrt(mu2(...cell) - mu1(...cell) / 2),
+        (...cell) => Math.sqrt(-mu2(...cell)),
+      ];
+      roots.forEach((root, i) =>
+        space.apply(impulse, impulse, 2 * dt ** 3, sum(part, root), filtered(root, i * dt / 2))
+      );
+    } else if (filter) {
+      sum(part, filter.mu2);
+      space.apply(impulse, impulse, -(dt ** 3), tangent, filtered(filter.mu1, dt));
+    }
+    return sum(lighter, (...cell) => (mu0(...cell) - 1 / 4) * dt ** 2);
+  });
+};
+
 export const materialDefined: Integrator = {
   selfStarting: true,
-  scheme: materialDefinedScheme,
+  scheme,
   start(setup) {
     const { system, system: { space, supports, loads }, state: { u, v }, step: dt, steps } = setup;
     const { mu0, filter: weights } = cellParameters(setup);

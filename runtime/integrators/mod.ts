@@ -1,10 +1,12 @@
 /** Each integrator of the catalog, by its word. */
+import { bathe } from "./bathe.ts";
 import { exga } from "./exga.ts";
-import { nohBathe, rk4 } from "./explicit.ts";
 import { galerkin } from "./galerkin.ts";
-import { alphaMethod, bathe, newmarkFamily } from "./implicit.ts";
 import type { Integrator } from "./integrator.ts";
 import { materialDefined } from "./material_defined.ts";
+import { alphaMethod, newmarkFamily } from "./newmark.ts";
+import { nohBathe } from "./noh_bathe.ts";
+import { rk4 } from "./rk4.ts";
 import { stehfest } from "./stehfest.ts";
 import { thetaMethod } from "./theta.ts";
 

@@ -1,7 +1,7 @@
 /** The θ method, on u alone or on u and its rate. */
-import { thetaScheme } from "../nonlinear/schemes.ts";
-import type { Vector } from "../system/space.ts";
-import type { Integrator, Setup } from "./integrator.ts";
+import type { Newton } from "../nonlinear/newton.ts";
+import type { Matrix, Vector } from "../system/space.ts";
+import type { Integrator, Scheme, Setup } from "./integrator.ts";
 
 /**
  * Moves the supports to the end of a step, and gives their `change` in velocity. As for a free unknown,
@@ -23,11 +23,37 @@ export function followSupports(
   }
 }
 
+/** Adds to the impulse of a step, and returns what is added to the mass. */
+type Extra = (impulse: Vector, step: number) => Matrix;
+
+/** The θ method on a nonlinear model, whose unknown is the change in velocity. */
+export function weighted(
+  { system, state: { u, v } }: Setup,
+  newton: Newton,
+  theta: number,
+  extra?: Extra,
+): ReturnType<Scheme> {
+  const { space, supports, loads, forces } = system;
+  const [base, right, x] = [space.vector(), space.vector(), space.vector()];
+  return (from, to) => {
+    const dt = to - from, h = theta * dt;
+    space.combine(right, dt - h, loads.at(from), dt - h, forces!.net, h, loads.at(to));
+    space.apply(right, right, -dt, system.damping, v);
+    const linear = [[1, system.mass], [h, system.damping], [1, extra?.(right, dt)]] as const;
+    supports.move(to);
+    const [starts, changes] = [space.combine(base, 1, u, dt, v).values, x.values];
+    supports.held.forEach((at, i) => starts[at] = supports.u[i]! - h * (changes[at] = supports.v[i]! - v.values[at]!));
+    const failure = newton.solve({ x, base, ofU: h, right, linear, weight: h, acting: forces!.at(to), rate: 1 / dt });
+    if (!failure) space.combine(v, 1, v, 1, x);
+    return failure;
+  };
+}
+
 const CURE = "give `theta` at least 0.5";
 
 export const thetaMethod: Integrator = {
   selfStarting: true,
-  scheme: thetaScheme,
+  scheme: (setup, newton) => weighted(setup, newton, setup.settings.theta!),
   limits: ({ settings: { theta } }) =>
     theta! < 1 / 2 ? { frequency: Infinity, damping: 2 / (1 - 2 * theta!) } : undefined,
   doubt: ({ settings: { theta } }, { firstOrder }) =>

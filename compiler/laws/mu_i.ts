@@ -1,12 +1,13 @@
 /** The μ(I) law of dense granular flow, as a return in principal axes. Elasticity takes the place of a least shear rate. */
+import { number, sub } from "../../language/term.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { dot, type Node, node, sum } from "../kernel/graph.ts";
-import type { Strained } from "./law.ts";
-import type { Compaction } from "./snow.ts";
+import type { Behaviour, Strained } from "./law.ts";
+import { byReturn, type Return } from "./plastic.ts";
 import { BY_DEVIATOR } from "./surfaces.ts";
 
 /** With S the shear stress above μ_s p, and I/I₀ = aγ, the slip γ solves (S − Gγ)(1 + aγ) = (μ_p − μ_s) p aγ. */
-export function muI(_: Emitter, { law, constant: of, rate }: Strained, trial: readonly Node[]): Compaction {
+function returned(_: Emitter, { law, constant: of, rate }: Strained, trial: readonly Node[]): Return {
   const [G, dilatation] = [of("shear"), sum(trial)], p = of("lame").add(G.mul(2 / 3)).mul(dilatation).neg();
   const deviator = trial.map((strain) => strain.sub(dilatation.mul(1 / 3)));
   const shear = node("sqrt", dot(deviator, deviator).mul(2).add(1e-300));
@@ -20,3 +21,21 @@ export function muI(_: Emitter, { law, constant: of, rate }: Strained, trial: re
   const flow = deviator.map((own) => own.mul(share));
   return { flow, gained: BY_DEVIATOR.gained(flow), stiffening: isLoose.neg().add(1) };
 }
+
+export const muI: Behaviour = {
+  ...byReturn(returned),
+  demands: ({ limit_friction, static_friction, density }) => [
+    {
+      property: "limit_friction",
+      margin: sub(limit_friction!, static_friction!),
+      message: "this is below `static_friction`",
+      cure: "keep it at least that",
+    },
+    {
+      property: "grain_size",
+      margin: number(density ? 0 : -1),
+      message: "the inertial number needs a density",
+      cure: "add `density`",
+    },
+  ],
+};

@@ -2,12 +2,13 @@
  * An elastic point that holds a thin cohesive band with the normal n. With H the band's spacing, the jump u takes the strain
  * sym(n ⊗ u)/H, and the tractions inside and outside are equal. ε̄ is the greatest ‖u‖/H so far.
  */
+import { mul, sub, type Term } from "../../language/term.ts";
 import type { Emitter } from "../kernel/emitter.ts";
 import { constant, dot, type Node, node, varying } from "../kernel/graph.ts";
 import { combined, type Matrix, multiple, symmetricPart, times, trace } from "../kernel/matrix.ts";
 import { solved } from "../kernel/root.ts";
 import { Spectrum } from "../kernel/spectral.ts";
-import type { Response, Strained } from "./law.ts";
+import type { Behaviour, Constants, Demand, Response, Strained } from "./law.ts";
 import { hookeOf } from "./plastic.ts";
 
 /** n ⊗ n for the greatest principal stress, and that stress. */
@@ -20,7 +21,7 @@ function greatest(e: Emitter, stress: Matrix): [Matrix, Node] {
 }
 
 /** Its one extra tensor is n ⊗ n, which is zero until the band forms. */
-export function cohesiveBand(e: Emitter, point: Strained): Response {
+function respond(e: Emitter, point: Strained): Response {
   const { law, past: { tensors: [formed], equivalent: opened }, constant: of } = point;
   const [strain, strength, G] = [symmetricPart(point.gradient), of("tensile_strength"), of("shear")];
   const spacing = law.constants.band_spacing ? of("band_spacing") : point.size;
@@ -59,3 +60,21 @@ export function cohesiveBand(e: Emitter, point: Strained): Response {
     state: { tensor: jump, equivalent: x, tensors: [N], scalars: [] },
   };
 }
+
+/** A band must soften more slowly than the material around it can unload. */
+export function snapBack({ shear, fracture_energy, tensile_strength }: Constants, spacing: Term): Demand {
+  return {
+    property: "fracture_energy",
+    margin: sub(mul(mul(2, shear!), fracture_energy!), mul(spacing, mul(tensile_strength!, tensile_strength!))),
+    message: "at this spacing a point stores more energy than its band can take",
+    cure: "keep the spacing below 2 G G_f/f_t²",
+  };
+}
+
+export const cohesiveBand: Behaviour = {
+  respond,
+  traits: () => ({ tensors: 1 }),
+  demands: (
+    constants,
+  ) => [constants.band_spacing && { ...snapBack(constants, constants.band_spacing), property: "band_spacing" }],
+};
