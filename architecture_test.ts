@@ -7,7 +7,7 @@ const ALLOWED = {
   language: [],
   runtime: [],
   compiler: ["language/", "runtime/plan.ts", "runtime/topology/"],
-  api: ["language/", "compiler/", "runtime/"],
+  api: ["language/", "compiler/", "runtime/", "package.json"],
   cli: ["language/", "compiler/", "runtime/", "api/"],
   "vscode-extension": ["language/", "api/"],
   "mod.ts": ["language/", "runtime/", "api/"],

@@ -93,21 +93,13 @@ function dataOf(model: Model): Block[] {
   ];
 }
 
-/** For the laws that have neither a yield surface nor an energy. */
-const VERBS: Readonly<Record<string, string>> = {
-  hypoplastic: " has the rates",
-  cohesive_band: " embeds a band, with",
-  grains: " has at each contact",
-  fluid: " has the pressure",
-  rigid: " moves each block by",
-};
-
 /** The balance of a nonlinear solid, and each law in it. */
 function lawsIn({ model, model: { physics }, zones }: Ready): Block[] {
   const materials = zones?.list.map(({ material }) => material) ??
     [model.soleMaterial, ...model.regions.map(({ material }) => material)];
   const names = new Set(materials.flatMap((material) => material?.law ?? []));
-  const isPlastic = (name: string) => lawOf("solid", name)!.family === "plastic" && !(name in VERBS);
+  const leadOf = (name: string) => lawOf("solid", name)!.equations?.lead;
+  const isPlastic = (name: string) => lawOf("solid", name)!.family === "plastic" && !leadOf(name);
   const isHencky = [...names].some((name) => {
     return lawOf("solid", name)!.family !== "hyperelastic" && !named(NONLINEAR_LAWS, name)?.withoutModuli;
   });
@@ -127,10 +119,10 @@ function lawsIn({ model, model: { physics }, zones }: Ready): Block[] {
           "The law ",
           { code: name },
           ...cite(lawOf("solid", name)!.citation),
-          VERBS[name] ?? (isPlastic(name) ? " admits the stresses with" : " has the energy"),
+          ` ${leadOf(name) ?? (isPlastic(name) ? "admits the stresses with" : "has the energy")}`,
         ],
       },
-      ...equationsOf(name),
+      ...equationsOf(lawOf("solid", name)!),
     ]),
     ...[...names].some(isPlastic) ? equationsOf("flow") : [],
   ];
@@ -208,7 +200,7 @@ function stageOf(
   return [
     { heading: stage.name === undefined ? "Analysis" : `Stage ${stage.name}` },
     { paragraph: [...work, ...balancing] },
-    ...isNew && !plan.porous ? equationsOf(plan.points ? "leapfrog" : kind) : [],
+    ...isNew && !plan.porous ? equationsOf(named(INTEGRATORS, plan.points ? "leapfrog" : kind)!) : [],
     ...isNew && model.nonlinear && !plan.porous && !plan.points && !named(INTEGRATORS, kind)!.particles
       ? equationsOf(kind === "material_defined" ? "tangents" : "forces")
       : [],

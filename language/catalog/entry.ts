@@ -56,11 +56,23 @@ export interface Property {
   readonly required?: boolean;
 }
 
+export const tex = String.raw;
+
+/** In LaTeX. */
+export interface Equations {
+  /** For a law with neither an energy nor a yield surface: what it does, as the words before the equations. */
+  readonly lead?: string;
+  readonly lines: readonly string[];
+  /** Says what their symbols are; `$…$` is mathematics. */
+  readonly terms?: string;
+}
+
 export interface Entry {
   readonly name: string;
   readonly help: string;
   readonly properties: readonly Property[];
   readonly citation?: string;
+  readonly equations?: Equations;
 }
 
 export function named<T extends { readonly name: string }>(entries: readonly T[], name: string): T | undefined {
