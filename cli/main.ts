@@ -94,7 +94,8 @@ program.command("verify").description("run models and tally their expect lines")
   "<paths...>",
   "models, or folders of them",
 )
-  .action(async (paths) => finish((await import("./verify.ts")).verify(paths)));
+  .option("--table <file>", "write each claim, with its source and what was obtained, as Markdown")
+  .action(async (paths, options) => finish((await import("./verify.ts")).verify(paths, options)));
 
 withResults(onModel("compare", "run a model under several integrators"))
   .option("--integrators <a,b>", "which ones; by default the five of Soares (2023)").option(...VARY)

@@ -16,28 +16,13 @@ import shallow_flow from "../api/publish/starters/shallow_flow.dyn" with { type:
 import solid from "../api/publish/starters/solid.dyn" with { type: "text" };
 import wave from "../api/publish/starters/wave.dyn" with { type: "text" };
 import { type CheckOptions, suggest } from "../language/mod.ts";
-import { outputError } from "../runtime/output/folder.ts";
+import { deliver } from "./deliver.ts";
 import { readyModel } from "./model.ts";
-import { say, type Status } from "./terminal.ts";
+import type { Status } from "./terminal.ts";
 
 export const STARTERS = new Map(
   Object.entries({ wave, solid, heat, lumped, specimen, fault, pore_fluid, shallow_flow, pore_flow }),
 );
-
-/** Prints the text, or writes it to a file that is new or that `isOurs` knows by its content. */
-function deliver(text: string, path: string | undefined, isOurs: (old: string) => boolean = () => false): Status {
-  if (path === undefined) return say(text.trimEnd()) ?? 0;
-  try {
-    Deno.writeTextFileSync(path, text, { createNew: true });
-  } catch (error) {
-    if (!(error instanceof Deno.errors.AlreadyExists)) throw outputError(error, path);
-    if (!Deno.statSync(path).isFile || !isOurs(Deno.readTextFileSync(path))) {
-      throw new UsageError(`\`${path}\` already exists`, "remove it, or choose another name");
-    }
-    Deno.writeTextFileSync(path, text);
-  }
-  return say(`Wrote ${path}`) ?? 0;
-}
 
 export function spec(
   path: string | undefined,

@@ -1,4 +1,4 @@
-/** Writes `reference.md` from the catalog: `deno task docs`. */
+/** Writes `reference.md` and `diagnostics.md` from the catalog: `deno task docs`. */
 import { describeRange, type Entry, type Property } from "../language/catalog/entry.ts";
 import { FORMS, FUNCTIONS, TABLE } from "../language/catalog/functions.ts";
 import { ANY_MATERIAL, type LawEntry, LAWS } from "../language/catalog/materials.ts";
@@ -41,9 +41,11 @@ function rowsOf(properties: readonly Property[], prefix = ""): string[][] {
 }
 
 function entries(word: string, all: readonly Entry[]): string[] {
-  return all.flatMap(({ name, help, citation, properties }) => [
+  return all.flatMap(({ name, help, citation, properties, equations }) => [
     `### ${code(`${word} ${name}`.trim())}`,
     help + (citation ? ` See ${citation}.` : ""),
+    ...equations?.lines.map((line) => `$$\n${line}\n$$`) ?? [],
+    ...equations?.terms ? [equations.terms] : [],
     ...properties.length > 0 ? [table(["property", "value", "default", "meaning"], rowsOf(properties))] : [],
   ]);
 }
@@ -62,7 +64,7 @@ export function reference(): string {
   return `${
     [
       "# Reference",
-      "`deno task docs` makes this page from the catalog that the checker reads. [The language](language.md) explains how the words go together.",
+      "`deno task docs` makes this page from the catalog that the checker reads. [The language](language.md) explains how the words go together, and [Diagnostics](diagnostics.md) lists the codes of its errors.",
       "## Statements",
       table(["example", "meaning"], STATEMENTS.map(({ example, help }) => [code(example), help])),
       "## Physics",
@@ -112,10 +114,29 @@ export function reference(): string {
       `With any SI prefix (${code("u")} stands for ${code("μ")}): ${listOf(PREFIXED.keys(), "and")}. Without one: ${
         listOf(PLAIN.keys(), "and")
       }.`,
-      "## Diagnostic codes",
-      table(["code", "meaning"], Object.entries(CODES).map(([name, help]) => [code(name), help])),
     ].join("\n\n")
   }\n`;
 }
 
-if (import.meta.main) Deno.writeTextFileSync(new URL("reference.md", import.meta.url), reference());
+/** The examples are those that the tests keep of each code. */
+export function diagnostics(): string {
+  const examples = Deno.readTextFileSync(new URL("../api/diagnostics.snap", import.meta.url)).trim().split(
+    /\r?\n\r?\n/,
+  );
+  return `${
+    [
+      "# Diagnostics",
+      "Every fault that can be known before the first step is reported then, all at once, with its place and a cure. An error stops the run, and a warning does not. The codes are stable, so scripts may match on them in `dyn check --json`. `deno task docs` makes this page.",
+      "A fault with no place in a model has one of these codes too, or `usage` for the command line, `output` or `full` for a result that cannot be written, `checkpoint`, `petsc`, or `internal` for a fault in dyn itself.",
+      ...Object.entries(CODES).flatMap((
+        [name, help],
+        i,
+      ) => [`## ${code(name)}`, help, `\`\`\`text\n${examples[i]}\n\`\`\``]),
+    ].join("\n\n")
+  }\n`;
+}
+
+if (import.meta.main) {
+  Deno.writeTextFileSync(new URL("reference.md", import.meta.url), reference());
+  Deno.writeTextFileSync(new URL("diagnostics.md", import.meta.url), diagnostics());
+}

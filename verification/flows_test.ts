@@ -1,4 +1,4 @@
-/** Shallow flows. The names of the checks are those of docs/verification.md. */
+/** Shallow flows. */
 import { assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { readTerrain } from "../compiler/files/terrain.ts";
 import { assertHolds, assertRepeats, assertTold, simulate } from "../testing/models.ts";

@@ -1,4 +1,4 @@
-/** Discrete grains, alone and as a law. The names of the checks are those of docs/verification.md. */
+/** Discrete grains, alone and as a law. */
 import { assertAlmostEquals, assertEquals, assertNotEquals } from "@std/assert";
 import { assertHolds, assertRepeats, assertTold } from "../testing/models.ts";
 import { assertNear, example, solved } from "../testing/soils.ts";

@@ -1,4 +1,4 @@
-/** The hypoplastic law, softening, and the fault point. The names of the checks are those of docs/verification.md. */
+/** The hypoplastic law, softening, and the fault point. */
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { specimenLaw } from "../compiler/domain/substance.ts";
 import { Report } from "../language/mod.ts";

@@ -1,4 +1,4 @@
-/** Flow through pores. The names of the checks are those of docs/verification.md. */
+/** Flow through pores. */
 import { assertEquals } from "@std/assert";
 import { assertHolds, assertTold } from "../testing/models.ts";
 import { assertNear, example, solved, solvedWith } from "../testing/soils.ts";

@@ -1,4 +1,4 @@
-/** Smoothed particles for solids. The names of the checks are those of docs/verification.md. */
+/** Smoothed particles for solids. */
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { assertHolds, assertRepeats, assertTold } from "../testing/models.ts";
 import { assertNear, example, solved } from "../testing/soils.ts";

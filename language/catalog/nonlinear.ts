@@ -103,7 +103,7 @@ export const NONLINEAR_LAWS: readonly NonlinearLaw[] = [
     properties: [
       { name: "energy", symbols: ["W"], dimension: d.PRESSURE, range: {}, varies: "space and invariants", help: "Per volume at rest, as a formula of `I1`, `I2`, `I3` and `J`." },
     ],
-    equations: { lines: [tex`W(I_1, I_2, I_3), \qquad P = \partial W / \partial F`], terms: "The table gives $W$." } },
+    equations: { lines: [tex`W(I_1, I_2, I_3), \qquad P = \partial W / \partial F`] } },
   { name: "von_mises", family: "plastic", requires: ["yield_stress"], help: "A metal, or an undrained clay: it yields at √(3 J₂) = σ_y.",
     properties: [graded("yield_stress", ["σ_y", "sigma_y"], d.PRESSURE, POSITIVE, "In uniaxial tension."), ...FLOW],
     equations: { lines: [tex`\sqrt{3/2}\,\|s\| \le \sigma_y`] } },

@@ -193,7 +193,7 @@ export const FIELDS: readonly FieldEntry[] = [
   { name: "contacts", only: "listed", dimension: d.NUMBER, components: [""], pointwise: true, help: "How many other grains one touches." },
   { name: "fabric", only: "listed", dimension: d.NUMBER, components: "gradient", help: "The mean of n ⊗ n over the contacts between grains; I/3 if they favour no direction." },
   { name: "depth", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "Of a shallow flow, with both its phases." },
-  { name: "bed", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "The height of the terrain; 0 where a file has none." },
+  { name: "bed", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "The height of the terrain; not a number where a file has none." },
   { name: "bed_stress", only: "listed", dimension: d.PRESSURE, components: [""], pointwise: true, help: "The shear with which the bed resists a shallow flow at its present speed." },
   { name: "volume", only: "listed", dimension: d.VOLUME, components: [""], help: "Of all the shallow flow that is on the mesh. A line is 1 m wide." },
   { name: "permeability", only: "listed", dimension: d.AREA, components: "motion", help: "The intrinsic one of a `pore_flow`, along each axis. Only the axes that a probe names are solved." },

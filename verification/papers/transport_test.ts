@@ -71,7 +71,7 @@ Deno.test("P10 5: a soil that dilates sucks, and one that contracts fails", () =
   const pushed = (dilation) => {
     const { run } = simulate(`physics solid { kinematics = finite }\nphysics pore_fluid\ncoupling biot { fields = u_w }
       mesh rectangle { size = (10 m, 10 m), cells = (8, 8) }\nmethod otm
-      material a: drucker_prager { young = 9 MPa, poisson = 0.3, cohesion = 100 kPa, hardening = -10 kPa * sqrt(1.5), friction = 20 deg
+      material a: drucker_prager { young = 9 MPa, poisson = 0.3, cohesion = 100 kPa, hardening = -10 kPa, friction = 20 deg
         dilation = ${dilation} deg, porosity = 0.33, grain_density = 2700 kg/m^3, fluid_bulk = 50 MPa, mobility = 1e-4 m/s / 9.81 kN/m^3 }
       boundary footing = top where x >= 5 m\nfix u on bottom\nfix u.x on right\nfix p = 0 on top where x < 5 m
       fix u = (0, -1 m * t / 50 s) on footing\ntime { step = 2.5 ms, until = 50 s }\nprobe R = -reaction.y on footing`);
