@@ -1,9 +1,10 @@
 /** A client for the language server, over its real protocol. */
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import {
   createMessageConnection,
   type Diagnostic,
+  type MessageConnection,
   type Position,
   StreamMessageReader,
   StreamMessageWriter,
@@ -16,19 +17,23 @@ export function positionOf(text: string, offset: number): Position {
 }
 
 export class Client {
-  readonly child = spawn(Deno.execPath(), [...DYN, "lsp", "--stdio"]);
-  readonly exited = new Promise((resolve) => this.child.on("close", resolve));
-  readonly connection = createMessageConnection(
-    new StreamMessageReader(this.child.stdout),
-    new StreamMessageWriter(this.child.stdin),
-  );
+  readonly child: ChildProcessWithoutNullStreams;
+  readonly exited: Promise<unknown>;
+  readonly connection: MessageConnection;
   /** What the server has logged, which it does only for its own faults. */
   readonly logs: string[] = [];
   readonly #published = new Map<string, { version?: number; diagnostics: Diagnostic[] }>();
   readonly #open = new Map<string, { text: string; version: number }>();
   #wake = () => {};
 
-  constructor(readonly folder: string) {
+  /** `dyn` is the command, if not that of this checkout. */
+  constructor(readonly folder: string, dyn: readonly string[] = [Deno.execPath(), ...DYN]) {
+    this.child = spawn(dyn[0]!, [...dyn.slice(1), "lsp", "--stdio"]);
+    this.exited = new Promise((resolve) => this.child.on("close", resolve));
+    this.connection = createMessageConnection(
+      new StreamMessageReader(this.child.stdout),
+      new StreamMessageWriter(this.child.stdin),
+    );
     this.child.stderr.on("data", (data) => this.logs.push(String(data)));
     this.connection.onNotification("window/logMessage", ({ message }) => void this.logs.push(message));
     this.connection.onNotification("textDocument/publishDiagnostics", ({ uri, ...rest }) => {
