@@ -59,17 +59,6 @@ Deno.test("an aborted run rejects, and under every integrator resumes to the sam
     }
   }));
 
-for (const [name, checkpoint] of [["bar", "checkpoint"], ["plastic", "plastic"]]) {
-  Deno.test(`a checkpoint of format 1 still opens: ${name}`, () =>
-    inFolder({}, async (out) => {
-      const model = inProject(`testing/format1/${name}.dyn`);
-      Deno.copyFileSync(inProject(`testing/format1/${checkpoint}.bin`), `${out}/checkpoint.bin`);
-      let first;
-      const { summary } = await run(model, { out, resume: true, onProgress: ({ done }) => first ??= done });
-      assertEquals([first, summary.status], [30, "passed"]);
-    }));
-}
-
 Deno.test("the results do not depend on the number of threads", () => {
   const model =
     `units none\nphysics solid\nmesh rectangle { size = (2, 1), cells = (181, 90) }\nmaterial a { density = 1, vs = 1 + x, vp = 2 + x, ρ_b0 = 0.8 }

@@ -36,41 +36,50 @@ const FILES = {
 };
 
 for (const [name, sourceOf] of Object.entries(SOURCES)) {
-  Deno.test(`dyn is installed from ${name}, and works in another folder`, OPTIONS, () =>
-    inFolder({}, (home) =>
-      inFolder(FILES, async (work) => {
-        // npm cannot clone from a path with a space.
-        const [checkout, prefix] = [Deno.makeTempDirSync(), join(home, "my programs")];
-        const files = copyProject(checkout);
-        try {
-          succeed(home, "npm", "install", "--global", "--prefix", prefix, sourceOf(checkout));
-        } finally {
-          Deno.removeSync(checkout, { recursive: true });
-        }
-        const dyn = join(prefix, "bin", "dyn");
-        const installed = join(succeed(home, "npm", "root", "--global", "--prefix", prefix).trim(), "dyn");
-        const product = files.filter((file) => /^(api|cli|compiler|language|runtime|examples)\//.test(file));
-        assertEquals(product.filter((file) => !/_test\.ts|\.snap/.test(file) && !existsSync(join(installed, file))), []);
-        assertEquals(succeed(work, dyn, "--version").trim(), version);
+  Deno.test(
+    `dyn is installed from ${name}, and works in another folder`,
+    OPTIONS,
+    () =>
+      inFolder({}, (home) =>
+        inFolder(FILES, async (work) => {
+          // npm cannot clone from a path with a space.
+          const [checkout, prefix] = [Deno.makeTempDirSync(), join(home, "my programs")];
+          const files = copyProject(checkout);
+          try {
+            succeed(home, "npm", "install", "--global", "--prefix", prefix, sourceOf(checkout));
+          } finally {
+            Deno.removeSync(checkout, { recursive: true });
+          }
+          const dyn = join(prefix, "bin", "dyn");
+          const installed = join(succeed(home, "npm", "root", "--global", "--prefix", prefix).trim(), "dyn");
+          const product = files.filter((file) => /^(api|cli|compiler|language|runtime|examples)\//.test(file));
+          assertEquals(
+            product.filter((file) => !/_test\.ts|\.snap/.test(file) && !existsSync(join(installed, file))),
+            [],
+          );
+          assertEquals(succeed(work, dyn, "--version").trim(), version);
 
-        succeed(work, dyn, "run", "rod.dyn");
-        assertMatch(Deno.readTextFileSync(join(work, "rod.out", "report.html")), /uPlot/);
-        assertEquals(command(dyn, ["run", "rod.dyn", "--set", "c2=1 kg"], work).code, 2);
-        succeed(work, dyn, "sweep", "rod.dyn", "--vary", "c2=10 m/s,10 m/s", "--threads", "2");
+          succeed(work, dyn, "run", "rod.dyn");
+          assertMatch(Deno.readTextFileSync(join(work, "rod.out", "report.html")), /uPlot/);
+          assertEquals(command(dyn, ["run", "rod.dyn", "--set", "c2=1 kg"], work).code, 2);
+          succeed(work, dyn, "sweep", "rod.dyn", "--vary", "c2=10 m/s,10 m/s", "--threads", "2");
 
-        // A thread that cannot start is passed over in silence, so this one is made to speak.
-        Deno.writeTextFileSync(join(installed, "runtime/threads/helper.ts"), 'console.log("a thread");', { append: true });
-        assertMatch(succeed(work, dyn, "run", "large.dyn", "--threads", "2"), /a thread/);
+          // A thread that cannot start is passed over in silence, so this one is made to speak.
+          Deno.writeTextFileSync(join(installed, "runtime/threads/helper.ts"), 'console.log("a thread");', {
+            append: true,
+          });
+          assertMatch(succeed(work, dyn, "run", "large.dyn", "--threads", "2"), /a thread/);
 
-        const client = await new Client(work, [dyn]).start();
-        try {
-          await client.open("large.dyn");
-          assertMatch(JSON.stringify(await client.ask("inlayHint", "large.dyn")), /25,921 unknowns/);
-          await client.edit("large.dyn", "speed = 1", "sped = 1");
-          await client.diagnostics("large.dyn", "unknown-property");
-          assertEquals([await client.stop(), client.logs], [0, []]);
-        } finally {
-          client.child.kill();
-        }
-      })));
+          const client = await new Client(work, [dyn]).start();
+          try {
+            await client.open("large.dyn");
+            assertMatch(JSON.stringify(await client.ask("inlayHint", "large.dyn")), /25,921 unknowns/);
+            await client.edit("large.dyn", "speed = 1", "sped = 1");
+            await client.diagnostics("large.dyn", "unknown-property");
+            assertEquals([await client.stop(), client.logs], [0, []]);
+          } finally {
+            client.child.kill();
+          }
+        })),
+  );
 }
