@@ -54,6 +54,8 @@ export interface Shallow {
   readonly terrain?: { readonly span: Span } & ({ readonly height: Term } | (FileName & { readonly scale: number }));
   readonly phases: number;
   readonly layers: number;
+  /** If they are given. */
+  readonly layersSpan?: Span;
 }
 
 /** With neither, the solid is a packing of grains. */

@@ -182,6 +182,13 @@ export class SmoothedSolid implements Solid, Scheme {
         "remove `grain_bulk`",
       );
     }
+    const pressing = law!.name === "hypoplastic" &&
+      model.stages.flatMap(({ loads }) => loads).find((own) => own.place.sides && !confines(own));
+    if (pressing) {
+      const message =
+        "a load on a side leaves a rough stress in the rows below it, under which hypoplastic sand creeps";
+      report.warn("mesh", pressing.span, message, "use `load pressure = … on outline`, or move the side with `fix`");
+    }
     const widest = law!.name === "cohesive_band" && !law!.constants.band_spacing &&
       this.#most(group, ZERO, (_, size) => size);
     const demand = widest && snapBack(law!.constants, number(widest));

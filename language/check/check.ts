@@ -18,7 +18,7 @@ import { checkMeshless } from "./meshless.ts";
 import { Names } from "./names.ts";
 import { checkNonlinear, nonlinearity } from "./nonlinear.ts";
 import { checkMeetings, checkParticles, PARTICLE_INTEGRATORS } from "./particles.ts";
-import { checkMethod, checkPhysics, fieldsOf } from "./physics.ts";
+import { checkMethod, checkPhysics, entryOf, fieldsOf } from "./physics.ts";
 import { checkBoundaries } from "./places.ts";
 import { checkLaws, checkPoints, isDiscrete } from "./points.ts";
 import { checkPorous, isFluid, saturate } from "./porous.ts";
@@ -74,7 +74,7 @@ function checkBody(
     cx.dimension = 0;
     for (const other of statements.all(...barredIn(entry.name)).filter(({ span }) => span.source === start.source)) {
       cx.report.error(
-        "unused",
+        "unsupported",
         headOf(other.span),
         `a ${entry.name === "lumped" ? "lumped system" : entry.name} has no \`${other.word.name}\``,
         "remove it, or use `physics wave` or `physics solid`",
@@ -195,13 +195,14 @@ export function inspect(
     kind,
     ofMesh("material"),
     statements.doubtful.has("material") || statements.doubtful.has("use"),
-    physics?.finite === false,
+    physics?.finite === false ? entryOf(physics).name : undefined,
   );
   const regions = checkRegions(cx, ofMesh("region"), materials);
   const method = checkMethod(cx, ofMesh("method"), physics, mesh);
 
   const open = checkStages(cx, statements, {
     physics,
+    method,
     materials,
     start,
     integrator: options.integrator,
@@ -269,9 +270,9 @@ export function inspect(
   checkNonlinear(report, model, statements, given);
   checkPorous(report, model, statements);
   checkMeshless(report, model, given);
-  checkParticles(report, model, statements, given);
+  checkParticles(report, model, statements, used, given);
   checkPoints(report, model, statements, given);
-  checkFlows(report, model, used);
+  checkFlows(report, model, used, given);
   checkLaws(report, model, used);
   if (otherMeshes.length > 0 && (method.differences || method.meshless)) {
     report.error("unsupported", otherMeshes[0]!.span, "this method takes one body", "use `method fem`, or one mesh");

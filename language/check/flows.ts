@@ -1,7 +1,7 @@
 /** `physics shallow_flow` and `pore_flow`: their own properties, and what they need of a model. */
 import { GRID_SIDES } from "../catalog/meshes.ts";
 import type { Report } from "../diagnostics.ts";
-import type { Material, Model, Place, PoreSpace, Shallow } from "../model.ts";
+import type { Material, Model, Place, PoreSpace, Properties, Shallow } from "../model.ts";
 import { headOf, type Span } from "../source.ts";
 import { isZero } from "../term.ts";
 import { LENGTH } from "../units/dimension.ts";
@@ -27,7 +27,9 @@ function terrainOf(cx: Context, settings: Settings): Shallow["terrain"] {
 }
 
 export function shallowOf(cx: Context, settings: Settings): Shallow {
-  return { terrain: terrainOf(cx, settings), phases: settings.number("phases")!, layers: settings.number("layers")! };
+  const [phases, layers] = [settings.number("phases")!, settings.number("layers")!];
+  const layersSpan = settings.has("layers") ? settings.span("layers") : undefined;
+  return { terrain: terrainOf(cx, settings), phases, layers, layersSpan };
 }
 
 export function poreSpaceOf({ report }: Context, settings: Settings): PoreSpace {
@@ -46,7 +48,7 @@ export function poreSpaceOf({ report }: Context, settings: Settings): PoreSpace 
   };
 }
 
-function checkShallow(report: Report, { stages, initials, physics }: Model): void {
+function checkShallow(report: Report, { stages, initials, physics }: Model, given: readonly Properties[]): void {
   const sides = [...GRID_SIDES[physics!.dimension - 1]!, "outline"];
   const checkWhole = (span: Span, { sides: given, where }: Place) => {
     if (given?.every(({ name }) => sides.includes(name)) && !where) return;
@@ -68,6 +70,11 @@ function checkShallow(report: Report, { stages, initials, physics }: Model): voi
     if (place.sides || place.point) {
       report.error("unsupported", span, "no flow starts on a side or at a point", "choose a part with `in` or `where`");
     }
+  }
+  const { layersSpan } = physics!.shallow!;
+  if (layersSpan && report.errorCount === 0 && !given.some((own) => own.has("consolidation"))) {
+    const cure = "remove it, or give the `debris` its `consolidation`";
+    report.warn("unused", layersSpan, "there is no column of pore pressure to divide into `layers`", cure);
   }
   if (report.errorCount === 0 && !initials.some(({ field }) => field === "depth")) {
     report.error("missing", physics!.span, "the bed is dry everywhere", "add `initial depth = 1 m where …`");
@@ -99,7 +106,12 @@ function checkPores(report: Report, { physics, stages, regions }: Model, materia
   }
 }
 
-export function checkFlows(report: Report, model: Model, materials: readonly Material[]): void {
+export function checkFlows(
+  report: Report,
+  model: Model,
+  materials: readonly Material[],
+  given: readonly Properties[],
+): void {
   const { physics, mesh, otherMeshes } = model;
   if (!physics?.shallow && !physics?.pores) return;
   const isEven = mesh?.kind === "grid" && !mesh.map && mesh.grading.every((ratio) => ratio === 1) &&
@@ -114,6 +126,6 @@ export function checkFlows(report: Report, model: Model, materials: readonly Mat
       }\`, with no \`element\`, \`grading\` or \`map\``,
     );
   }
-  if (physics.shallow) checkShallow(report, model);
+  if (physics.shallow) checkShallow(report, model, given);
   else checkPores(report, model, materials);
 }

@@ -1,5 +1,5 @@
 /** Materials and regions. */
-import { named, type Property } from "../catalog/entry.ts";
+import { named, namesOf, type Property } from "../catalog/entry.ts";
 import {
   DEFAULT_LAW,
   type LawEntry,
@@ -11,8 +11,8 @@ import {
 } from "../catalog/materials.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Material, Named, Physics, Properties, Region, Setting } from "../model.ts";
-import type { Span } from "../source.ts";
-import type { Statement } from "../syntax/tree.ts";
+import { type Span, textOf } from "../source.ts";
+import type { Expression, Statement } from "../syntax/tree.ts";
 import { listOf, suggest } from "../wording.ts";
 import type { Context } from "./context.ts";
 import { conditionOf } from "./places.ts";
@@ -153,8 +153,8 @@ export class Materials {
     readonly physics: string | undefined,
     statements: readonly Statement[],
     readonly doubtful: boolean,
-    /** The kinematics are known to be small. */
-    readonly isSmall: boolean,
+    /** The word of the physics, if its kinematics are known to be small. */
+    readonly small: string | undefined,
   ) {
     for (const statement of statements) {
       const head = statement.label ?? statement.heads[0];
@@ -195,12 +195,22 @@ export class Materials {
       : this.cx.report.error("unknown-name", span, `there is no material \`${name}\``, cure);
   }
 
+  #lawNamed(word: Expression, laws: readonly LawEntry[]): LawEntry | undefined {
+    const name = textOf(word.span);
+    if (!named(LAWS, name) || named(laws, name) || this.cx.defines(name)) {
+      return kindNamed(this.cx, word, laws, "a law");
+    }
+    const owners = LAWS.filter((law) => law.name === name).map((law) => `physics ${law.physics}`);
+    const message = `\`${name}\` is a law of ${listOf(owners, "and")}, and not of this physics`;
+    return this.cx.report.error("unknown-word", word.span, message, `use ${listOf(namesOf(laws))}`);
+  }
+
   #check(name: Named, statement: Statement): Material {
     const laws = lawsOf(this.physics);
     const word = statement.label && statement.heads[0];
-    let law = laws.length > 0 && word ? kindNamed(this.cx, word, laws, "a law") : laws[0];
-    if (law?.family === "hyperelastic" && this.isSmall) {
-      const cure = `write \`physics ${this.physics} { kinematics = finite }\`, or use \`elastic\``;
+    let law = laws.length > 0 && word ? this.#lawNamed(word, laws) : laws[0];
+    if (law?.family === "hyperelastic" && this.small) {
+      const cure = `write \`physics ${this.small} { kinematics = finite }\`, or use \`elastic\``;
       law = this.cx.report.error("unsupported", word!.span, `\`${law.name}\` is a law of finite strain`, cure);
     }
     const [settings, properties] = law

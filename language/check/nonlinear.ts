@@ -12,7 +12,7 @@ import type { Statements } from "./shape.ts";
 export function nonlinearity(physics: Physics | undefined, materials: readonly Material[]): string | undefined {
   const yields = materials.find(({ law }) => lawOf("solid", law)?.family);
   if (physics?.finite) return "`kinematics = finite`";
-  if (physics?.kind === "specimen") return "`physics specimen`";
+  if (physics?.kind === "specimen") return `\`physics ${physics.fault ? "fault" : "specimen"}\``;
   return yields
     ? `\`${yields.law}\``
     : physics?.lumped?.springs.some((own) => own.strength < Infinity)
@@ -40,11 +40,11 @@ export function checkNonlinear(
     if (physics?.kind === "specimen" && analysis && analysis.kind !== "static") {
       refuse(
         analysis.span,
-        "a specimen has no mass",
+        `a ${physics.fault ? "fault" : "specimen"} has no mass`,
         "use `analysis static { increments = 100 }`, with `until` if its path depends on `t`",
       );
     } else if (
-      analysis?.kind === "time" && !physics?.fluid &&
+      analysis?.kind === "time" && !physics?.fluid && !method.meshless &&
       INTEGRATORS.some(({ name, linear }) => linear && name === integrator.kind)
     ) {
       const others = namesOf(INTEGRATORS.filter(({ linear, particles }) => !linear && !particles));

@@ -3,7 +3,7 @@ import { named } from "../catalog/entry.ts";
 import { MEETINGS } from "../catalog/particles.ts";
 import { INTEGRATORS } from "../catalog/stepping.ts";
 import type { Report } from "../diagnostics.ts";
-import type { Meeting, Model, Named, ParticleSpec, Physics, Properties, Stage } from "../model.ts";
+import type { Material, Meeting, Model, Named, ParticleSpec, Physics, Properties, Stage } from "../model.ts";
 import { headOf, type Span, textOf } from "../source.ts";
 import type { Statement } from "../syntax/tree.ts";
 import { inTime } from "../term.ts";
@@ -11,6 +11,7 @@ import { listOf } from "../wording.ts";
 import { chosen } from "./choices.ts";
 import type { Context } from "./context.ts";
 import { placeOf } from "./places.ts";
+import { methodsOf } from "./points.ts";
 import { readersOf } from "./probes.ts";
 import { readProperties, type Settings } from "./properties.ts";
 import type { Statements } from "./shape.ts";
@@ -87,7 +88,15 @@ export function isImplicit({ analysis, integrator }: Stage): boolean {
   return analysis?.kind === "static" || !named(INTEGRATORS, integrator.kind)!.explicit;
 }
 
-function refuseParticleWords(report: Report, { stages, meetings, physics }: Model): void {
+function takesAll(method: string, materials: readonly Material[]): boolean {
+  return materials.every(({ law }) => methodsOf(law)?.includes(method) ?? true);
+}
+
+function refuseParticleWords(
+  report: Report,
+  { stages, meetings, physics, method }: Model,
+  materials: readonly Material[],
+): void {
   const refuse = (span: Span, what: string, cure: string) =>
     report.error("unsupported", span, `${what} is for material points`, cure);
   for (const { span, kind } of meetings) {
@@ -96,14 +105,15 @@ function refuseParticleWords(report: Report, { stages, meetings, physics }: Mode
   if (physics?.fluid?.fields === "u_w") {
     refuse(physics.fluid.span, "`fields = u_w`", "add `method otm`, or use `fields = u_w_p`");
   }
+  // These have fewer integrators still, and their own checks list them.
+  if (physics!.fluid || method.meshless || physics!.kind === "specimen") return;
   for (const { analysis, integrator: { kind, span } } of stages) {
-    if (analysis?.kind === "time" && named(INTEGRATORS, kind)!.particles) {
-      refuse(
-        span,
-        `\`${kind}\``,
-        `add \`method ${kind === "leapfrog" ? "sph" : "mpm"}\`, or use \`central_difference\``,
-      );
-    }
+    if (analysis?.kind !== "time" || !named(INTEGRATORS, kind)!.particles) continue;
+    const own = `use \`${physics!.kind === "heat" ? "exga" : "central_difference"}\``;
+    const [what, other] = kind === "leapfrog" ? ["smoothed particles and grains", "sph"] : ["material points", "mpm"];
+    const isOpen = physics!.kind === "solid" && takesAll(other, materials);
+    const cure = isOpen ? `${own}, or \`method ${other}\`` : own;
+    report.error("unsupported", span, `\`${kind}\` is for ${what}`, cure);
   }
 }
 
@@ -118,7 +128,8 @@ function checkStage(refuse: Refuse, { physics, meetings, method }: Model, stage:
   if (!analysis) return;
   if (analysis.kind === "modes") return refuse(analysis.span, "`analysis modes`");
   if (analysis.kind === "static" && kind === "otm") {
-    return refuse(analysis.span, "`analysis static`", "load it slowly with some `damping`, or use `method gmm`");
+    const cure = `load it slowly with some \`damping\`, or use \`method ${physics!.fluid ? "fem" : "gmm"}\``;
+    return refuse(analysis.span, "`analysis static`", cure);
   }
   if (analysis.kind === "time" && !serving.includes(integrator.kind)) {
     return refuse(integrator.span, `\`${integrator.kind}\``, `use ${listOf(serving)}`);
@@ -170,22 +181,22 @@ export function checkParticles(
   report: Report,
   model: Model,
   statements: Statements,
+  materials: readonly Material[],
   properties: readonly Properties[],
 ): void {
   const { physics, method: { particles }, meetings, stages } = model;
-  if (!particles || !physics) return physics && !model.method.points ? refuseParticleWords(report, model) : undefined;
+  if (!particles || !physics) {
+    return physics && !model.method.points ? refuseParticleWords(report, model, materials) : undefined;
+  }
   const [{ kind, span, elements }, { fluid }] = [particles, physics];
   const refuse: Refuse = (at, what, cure = "use `method fem`") =>
     report.error("unsupported", at, `\`method ${kind}\` does not take ${what}`, cure);
-  if (physics.kind !== "solid") {
-    return refuse(span, `\`physics ${physics.kind}\``, "use `physics solid`, or `method fem`");
-  }
   if (kind === "otm" && physics.dimension === 3) refuse(span, "a 3-D body", "use `method mpm`");
   if (fluid && (kind !== "otm" || fluid.fields !== "u_w")) {
     refuse(
       fluid.span,
       `a pore fluid with \`fields = ${fluid.fields}\``,
-      "use `method otm` with `coupling biot { fields = u_w }`",
+      takesAll("otm", materials) ? "use `method otm` with `coupling biot { fields = u_w }`" : "use `method fem`",
     );
   }
   if (fluid && !fluid.inertia) refuse(fluid.span, "a fluid without inertia", "remove `inertia`");

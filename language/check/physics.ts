@@ -229,6 +229,16 @@ export function checkMethod(
   }
   if (POINT_METHODS.includes(entry)) return { dilatation: "auto" };
   if (PARTICLE_METHODS.includes(entry)) {
+    if (physics && physics.kind !== "solid") {
+      const message = `\`method ${entry.name}\` does not take \`physics ${physics.kind}\``;
+      cx.report.error(
+        "unsupported",
+        headOf(given.find(Boolean)!.whole),
+        message,
+        "use `physics solid`, or `method fem`",
+      );
+      return { dilatation: "auto" };
+    }
     if (ofElements) readProperties(cx, ofElements, [], "`method fem` beside particles");
     return {
       dilatation: "full",

@@ -78,7 +78,9 @@ function checkStage(refuse: Refuse, { physics, method }: Model, stage: Stage): v
     if (!LOADS[kind]!.includes(own)) refuse(span, "this load", `use ${listOf(LOADS[kind]!)}`);
   }
   for (const { span, field } of supports) {
-    if (field) refuse(span, "a support of the fluid", "remove it: water stops at a wall, and leaves by any other side");
+    if (field && kind === "sph") {
+      refuse(span, "a support of the fluid", "remove it: water stops at a wall, and leaves by any other side");
+    }
   }
 }
 
@@ -102,7 +104,7 @@ export function checkPoints(
   } else if (physics.section.op !== "number") {
     refuse(physics.span, "a thickness that varies", "give one number");
   }
-  if (fluid && kind === "dem") refuse(fluid.span, "a pore fluid", "remove `method`: `grains` then serves as a law");
+  if (fluid && kind === "dem") refuse(fluid.span, "a pore fluid", "use `method fem`: `grains` then serves as a law");
   else if (
     fluid && fluid.fields !== "u_w" && statements.all("coupling").some(({ span }) => textOf(span).includes("biot"))
   ) {
@@ -126,6 +128,9 @@ export function checkPoints(
   }
   const newton = statements.one("newton");
   if (newton) report.warn("unused", headOf(newton.span), "this run solves no equations", "remove `newton`");
+  if (points.settings.local_damping && stages.every(({ analysis }) => analysis?.kind === "static")) {
+    report.warn("unused", span, "`local_damping` acts only in time, and every stage is static", "remove it");
+  }
   const lacking = ["fluid_energy", "stability", "fluid_displacement", ...fluid ? ["energy"] : []];
   for (const { span, fields } of readersOf(model)) {
     for (const name of lacking.filter((own) => fields.includes(own))) {
@@ -134,25 +139,42 @@ export function checkPoints(
   }
 }
 
+/** These take no pore fluid. */
+const DRY_METHODS = ["mpm", "gmm", "dem"];
+
+/** The methods that can take a law of solids, if not all can. */
+export function methodsOf(law: string): readonly string[] | undefined {
+  // Under `otm` a uniform stress is not quite in balance, and sand with no elastic range creeps until it bears nothing.
+  return lawOf("solid", law)!.methods?.filter((own) => own !== "otm" || law !== "hypoplastic");
+}
+
 /** Some laws of solids belong to some methods. */
 export function checkLaws(report: Report, { physics, method }: Model, materials: readonly Material[]): void {
   if (physics?.kind !== "solid" && physics?.kind !== "specimen") return;
   const kind = (method.particles ?? method.meshless ?? method.points)?.kind ?? "fem";
+  const isPoreless = ({ law }: Material) => law === "fluid" || law === "rigid";
+  if (physics.fluid && materials.length > 0 && materials.every(isPoreless)) {
+    const message = `\`${materials[0]!.law}\` has no pores to hold a fluid`;
+    report.error("unsupported", physics.fluid.span, message, "remove `physics pore_fluid`, or add a soil");
+  }
   for (const { law, span, broken, properties } of new Set(materials)) {
     const refuse = (message: string, cure: string) => report.error("unsupported", span, message, cure);
-    const { methods } = lawOf("solid", law)!;
-    if (methods && !methods.includes(kind)) {
+    const methods = methodsOf(law);
+    if (law === "cohesive_band" && physics.finite) {
+      refuse(
+        "`cohesive_band` is a law of small strain",
+        `remove \`kinematics\`${kind === "sph" ? ": smoothed particles follow any motion without it" : ""}`,
+      );
+    } else if (methods && !methods.includes(kind)) {
+      const others = methods.filter((own) => !physics.fluid || !DRY_METHODS.includes(own));
       refuse(
         `\`${law}\` is no law for ${physics.kind === "specimen" ? "a specimen" : `\`method ${kind}\``}`,
-        `use ${listOf(methods.map((own) => `method ${own}`))}`,
+        `use ${physics.kind === "specimen" ? "another law, or `physics solid` with " : ""}${
+          listOf(others.map((own) => `method ${own}`))
+        }`,
       );
     } else if (kind === "dem" && law !== "grains" && !broken) {
       refuse("`method dem` needs a material of grains", "write `material NAME: grains { … }`");
-    } else if (law === "cohesive_band" && physics.finite) {
-      refuse(
-        "`cohesive_band` is a law of small strain",
-        "remove `kinematics`; `method sph` follows any motion without it",
-      );
     } else if (law === "cohesive_band" && kind !== "sph" && !broken && !properties.has("band_spacing")) {
       report.error("missing", span, "this band needs `band_spacing`", "give the width that one point stands for");
     } else if (law === "grains" && kind === "fem" && (physics.plane === "stress")) {

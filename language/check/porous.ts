@@ -124,7 +124,7 @@ export function checkPorous(report: Report, model: Model, statements: Statements
       "use `method fem` on quadratic cells",
     );
   }
-  if (method.mass === "lumped" && physics.finite) {
+  if (method.mass === "lumped" && !method.differences && !method.meshless && physics.finite) {
     refuse(
       headOf(statements.one("method")!.span),
       "at finite strain, saturated soil keeps its consistent mass",

@@ -1,10 +1,10 @@
 /** Stages, and how each advances. */
 import { named } from "../catalog/entry.ts";
 import { ANALYSES, INTEGRATORS, SOLVERS, TIME } from "../catalog/stepping.ts";
-import type { Absorber, Analysis, Choice, Convection, Load, Physics, Stage, Support } from "../model.ts";
+import type { Absorber, Analysis, Choice, Convection, Load, Model, Physics, Stage, Support } from "../model.ts";
 import { headOf, type Span } from "../source.ts";
 import { STAGE_TIME, type Term } from "../term.ts";
-import { brief, suggest } from "../wording.ts";
+import { brief, listOf, suggest } from "../wording.ts";
 import { byDefault, choiceOf } from "./choices.ts";
 import { checkAbsorber, checkConvection, checkLoad, checkSupport } from "./conditions.ts";
 import type { Context } from "./context.ts";
@@ -24,11 +24,24 @@ interface Condition {
 
 export interface StageInputs {
   readonly physics: Physics | undefined;
+  readonly method: Model["method"];
   readonly materials: Materials;
   /** Where a fault of the whole model is shown. */
   readonly start: Span;
   /** `--integrator`. */
   readonly integrator: string | undefined;
+}
+
+/** The statements that could say what this model is to compute. */
+function analysesOf({ physics, method: { points, particles, meshless } }: StageInputs): string[] {
+  const isTimeless = physics?.kind === "specimen" || physics?.pores;
+  const isRestless = points?.kind === "sph" || particles?.kind === "otm";
+  const hasModes = !(isTimeless || points || particles || meshless || physics?.fluid || physics?.kind === "heat");
+  return [
+    ...isTimeless ? [] : ["time { until = … }"],
+    ...isRestless ? [] : ["analysis static"],
+    ...hasModes ? ["analysis modes"] : [],
+  ];
 }
 
 function analysisOf(cx: Context, block: Statements): Analysis | undefined {
@@ -171,7 +184,7 @@ export function checkStages(cx: Context, main: Statements, inputs: StageInputs):
         "missing",
         span ?? inputs.start,
         message,
-        "add `time { until = … }`, `analysis static` or `analysis modes`",
+        `add ${listOf(analysesOf(inputs))}`,
       );
     }
     if (analysis?.kind === "modes" && inputs.physics?.kind === "heat") {
