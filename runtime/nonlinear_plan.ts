@@ -19,6 +19,8 @@ export interface Nonlinear {
   readonly isDear?: boolean;
   /** Some cells have a law that softens, or whose flow is not associated. */
   readonly slips: boolean;
+  /** Some cells have a law whose moduli grow many times over within a small strain. */
+  readonly stiffens?: boolean;
   /** The cells' tangents are. */
   readonly symmetric: boolean;
   /** The names of a specimen's strains, which are its unknowns. */
