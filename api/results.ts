@@ -4,8 +4,10 @@ import { shown } from "../language/mod.ts";
 import type { Field, Listener, Run, Snapshot } from "../runtime/mod.ts";
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type LateArray } from "../runtime/output/checkpoint.ts";
 import { csvRow } from "../runtime/output/csv.ts";
-import { Folder, type Stream } from "../runtime/output/folder.ts";
+import { Folder, refuseLink, type Stream } from "../runtime/output/folder.ts";
 import { geometryOf, pieceName, Series } from "../runtime/output/vtk.ts";
+import { arrayOf, SnapshotError } from "../runtime/run.ts";
+import { DISK } from "./files.ts";
 import { type Ready, UsageError } from "./load.ts";
 import { Film } from "./report/film.ts";
 import { type CellFacts, regionsOf, runReport } from "./report/run.ts";
@@ -16,9 +18,12 @@ const CHECKPOINT = "checkpoint.bin";
 /** What a run writes; a study in the same folder keeps its files. */
 const OWN = /^(?:probes\.csv|modes\.csv|summary\.json|report\.html|checkpoint\.bin.*|(?:fields|modes)[./].*)$/;
 
-/** `NAME.out` beside the model. */
+/** `NAME.out` beside the model. It may have come with the model, so neither it nor a shard's folder may be a link. */
 export function folderOf(model: string): string {
-  return `${model.replace(/\.dyn$/i, "")}.out`;
+  const folder = `${model.replace(/\.dyn$/i, "")}.out`;
+  refuseLink(folder);
+  for (const name of DISK.list(folder)) if (/^shard-/i.test(name)) refuseLink(join(folder, name));
+  return folder;
 }
 
 /** What keeps the results of a run. */
@@ -43,10 +48,26 @@ function identityOf(ready: Ready): string {
   return sha256(JSON.stringify([hashesOf(ready), ready.model.parameters, ready.options.integrator]));
 }
 
+/** Checks the arrays that the files are made from. A `Run` checks its own. */
+function checked({ plan }: Ready, checkpoint: Checkpoint): Checkpoint {
+  const [rows, modes] = ["times", "frequencies"].map((name) => arrayOf(checkpoint, name).length);
+  for (const column of plan.probes.columns) arrayOf(checkpoint, `probe ${column}`, rows);
+  const saved = plan.saves.flatMap(({ fields }) => fields.map(({ name }) => name));
+  for (const [name, array] of Object.entries(checkpoint.arrays)) {
+    if (!name.startsWith("film ")) continue;
+    const [, kind, field = ""] = name.match(/^film (state|mode) (\S+) \d+$/) ?? [], mode = array[0]!;
+    if (!saved.includes(field) || (kind === "mode" && !(Number.isInteger(mode) && mode >= 1 && mode <= modes!))) {
+      throw new SnapshotError("it holds a picture that the model does not save");
+    }
+  }
+  return checkpoint;
+}
+
 export function readCheckpoint(ready: Ready, folder: Folder): Checkpoint | undefined {
   const bytes = folder.read(CHECKPOINT);
   const found = bytes && decodeCheckpoint(bytes);
-  if (typeof found !== "string" && (!found || found.identity === identityOf(ready))) return found;
+  if (!found) return undefined;
+  if (typeof found !== "string" && found.identity === identityOf(ready)) return checked(ready, found);
   const fault = typeof found === "string" ? found : "belongs to another model, or to other inputs or settings";
   throw new UsageError(
     `\`${join(folder.path, CHECKPOINT)}\` ${fault}`,

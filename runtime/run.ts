@@ -30,6 +30,23 @@ export interface Snapshot {
   readonly arrays: Readonly<Record<string, Float64Array>>;
 }
 
+/** A snapshot does not fit the model that it claims to be of. */
+export class SnapshotError extends Error {
+  readonly code = "checkpoint";
+  readonly cure = "run without `--resume` to start again";
+
+  constructor(fault: string) {
+    super(`the checkpoint is damaged: ${fault}`);
+  }
+}
+
+/** Without `length`, it may have any. */
+export function arrayOf({ arrays }: Snapshot, name: string, length?: number): Float64Array {
+  const array = arrays[name];
+  if (array && array.length === (length ?? array.length)) return array;
+  throw new SnapshotError(array ? `\`${name}\` has ${array.length} values, not ${length}` : `it has no \`${name}\``);
+}
+
 export class Run {
   readonly recorder: Recorder;
   readonly stages: StageProgress[] = [];
@@ -73,8 +90,8 @@ export class Run {
         warn: (warning) => progress.warning = warning,
       };
       const restore = (guesses: readonly Vector[], notes?: Float64Array) => {
-        guesses.forEach((guess, i) => this.#put(guess, from!.arrays[`guess ${i}`]));
-        notes?.set(from!.arrays.notes!);
+        guesses.forEach((guess, i) => from!.arrays[`guess ${i}`] && this.#put(guess, from!, `guess ${i}`));
+        notes?.set(arrayOf(from!, "notes", notes.length));
       };
       const [{ kind }, resume] = [scheduled.stage.analysis, from && index === first ? { done, restore } : undefined];
       if (engine) yield* engine.stage({ ...common, stage: scheduled.stage }, resume);
@@ -152,23 +169,36 @@ export class Run {
     return this.simulation.plan.porous?.blocks.flatMap(({ unknowns }) => Array.from(unknowns));
   }
 
-  #put(vector: Vector, values: Float64Array | undefined): void {
-    const { plan: { meshNodes }, components: size } = this.simulation.space;
-    if (values && this.#byCells) this.#byCells.forEach((unknown, i) => vector.values[unknown] = values[i]!);
-    else if (values) {
+  #put(vector: Vector, from: Snapshot, name: string): void {
+    const [{ plan: { meshNodes, owners }, components: size }, byCells] = [this.simulation.space, this.#byCells];
+    const values = arrayOf(from, name, byCells?.length ?? owners.length * size);
+    if (byCells) byCells.forEach((unknown, i) => vector.values[unknown] = values[i]!);
+    else {
       vector.values.forEach((_, i) => vector.values[i] = values[meshNodes[Math.floor(i / size)]! * size + i % size]!);
     }
   }
 
-  #restore({ stages, arrays }: Snapshot): void {
-    this.stages.push(...structuredClone(stages));
-    for (const [name, vector] of Object.entries(this.#vectors())) this.#put(vector, arrays[name]);
-    for (const [name, list] of Object.entries(this.#lists())) arrays[name]!.forEach((value, i) => list[i] = value);
-    this.recorder.ledger.values.set(arrays.ledger!);
-    const internal = this.simulation.cells?.forces?.internal;
-    (internal ?? this.simulation.soil)?.restore(this.simulation.state.u, arrays.cells!);
-    this.#particles?.forEach((own, i) => own.set(arrays[`particles ${i}`]!));
-    internal?.resting?.values.set(arrays["cells at rest"]!);
+  #restore(from: Snapshot): void {
+    const { cells, soil, state, plan } = this.simulation;
+    if (plan.stages[from.stages.length - 1]?.analysis.kind !== "time") {
+      throw new SnapshotError("it stands in no stage in time");
+    }
+    for (const stage of from.stages) this.stages.push(structuredClone(stage));
+    for (const [name, vector] of Object.entries(this.#vectors())) this.#put(vector, from, name);
+    const lengths: Record<string, number> = {
+      probe: arrayOf(from, "times").length,
+      energy: arrayOf(from, "energy time").length,
+      due: plan.saves.length,
+    };
+    for (const [name, list] of Object.entries(this.#lists())) {
+      arrayOf(from, name, lengths[name.split(" ")[0]!]).forEach((value, i) => list[i] = value);
+    }
+    const fill = (own: Float64Array | undefined, name: string) => own?.set(arrayOf(from, name, own.length));
+    fill(this.recorder.ledger.values, "ledger");
+    const internal = cells?.forces?.internal, keeper = internal ?? soil;
+    keeper?.restore(state.u, arrayOf(from, "cells", keeper.committed.records.values.length));
+    this.#particles?.forEach((own, i) => fill(own, `particles ${i}`));
+    fill(internal?.resting?.values, "cells at rest");
   }
 
   /** Undefined unless the run stands between two steps in time. */

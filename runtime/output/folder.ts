@@ -1,4 +1,7 @@
-/** A folder of results. It keeps a list of what it has written, and removes nothing else. */
+/**
+ * A folder of results. It keeps a list of what it has written, and removes nothing else. The folder and its list may
+ * have come from a stranger, so no link in it is written through.
+ */
 import { dirname, join, resolve } from "node:path";
 
 const LIST = ".written";
@@ -25,12 +28,31 @@ export function outputError(error: unknown, path: string): unknown {
   );
 }
 
-function exists(path: string): boolean {
+function entryAt(path: string): Deno.FileInfo | undefined {
   try {
-    return Boolean(Deno.lstatSync(path));
+    return Deno.lstatSync(path);
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+function exists(path: string): boolean {
+  return entryAt(path) !== undefined;
+}
+
+/** Throws if a folder that the user has not named is a link. */
+export function refuseLink(folder: string): void {
+  if (!entryAt(folder)?.isSymlink) return;
+  throw new OutputError(
+    `\`${folder}\` is a link, which could lead the results anywhere`,
+    "remove the link, or name a folder with `--out`",
+  );
+}
+
+/** A new file in the place of any other, which might be a pipe, or a link of either kind. */
+function create(path: string): Deno.FsFile {
+  if (exists(path)) Deno.removeSync(path);
+  return Deno.openSync(path, { write: true, createNew: true });
 }
 
 /** A file that grows. */
@@ -51,7 +73,8 @@ function writeAll(file: Deno.FsFile, content: string | Uint8Array): void {
 /** Writes a file whose name another process has claimed in its `Folder`. */
 export function writeClaimed(folder: string, name: string, parts: Parts): void {
   try {
-    using file = Deno.openSync(join(folder, name), { write: true, create: true, truncate: true });
+    if (name.includes("/")) refuseLink(join(folder, dirname(name)));
+    using file = create(join(folder, name));
     for (const part of parts) writeAll(file, part);
   } catch (error) {
     throw outputError(error, join(folder, name));
@@ -65,7 +88,7 @@ export class Folder {
   constructor(readonly path: string, readonly inputs: readonly string[] = []) {
     this.#guarded("", () => {
       Deno.mkdirSync(path, { recursive: true });
-      const listed = exists(join(path, LIST)) ? Deno.readTextFileSync(join(path, LIST)).split("\n") : [];
+      const listed = entryAt(join(path, LIST))?.isFile ? Deno.readTextFileSync(join(path, LIST)).split("\n") : [];
       for (const name of listed) if (/^(?:[\w-]+\/)?[\w-][\w.-]*$/.test(name)) this.#written.add(name);
     });
   }
@@ -73,6 +96,7 @@ export class Folder {
   #guarded<T>(name: string, work: (path: string) => T): T {
     const path = join(this.path, name);
     try {
+      if (name.includes("/")) refuseLink(dirname(path));
       return work(path);
     } catch (error) {
       throw outputError(error, path);
@@ -96,8 +120,17 @@ export class Folder {
     let backup = 1;
     while (exists(`${path}.${backup}~`)) backup++;
     if (exists(path)) Deno.renameSync(path, `${path}.${backup}~`);
+    const list = entryAt(join(this.path, LIST));
+    if (list && (!list.isFile || (list.nlink ?? 1) > 1)) this.#writeList();
     Deno.writeTextFileSync(join(this.path, LIST), `${name}\n`, { append: true });
     this.#written.add(name);
+  }
+
+  #writeList(): void {
+    this.#guarded(LIST, (path) => {
+      writeClaimed(this.path, `${LIST}.new`, [[...this.#written].map((name) => `${name}\n`).join("")]);
+      Deno.renameSync(`${path}.new`, path);
+    });
   }
 
   claim(name: string): void {
@@ -113,20 +146,19 @@ export class Folder {
         this.#written.delete(name);
       });
     }
-    this.#guarded(LIST, (path) => {
-      Deno.writeTextFileSync(`${path}.new`, [...this.#written].map((name) => `${name}\n`).join(""));
-      Deno.renameSync(`${path}.new`, path);
-    });
+    this.#writeList();
   }
 
   read(name: string): Uint8Array | undefined {
-    return exists(join(this.path, name)) ? this.#guarded(name, (path) => Deno.readFileSync(path)) : undefined;
+    if (!exists(join(this.path, name))) return undefined;
+    // A device or a pipe might never end, and counts as empty.
+    return this.#guarded(name, (path) => Deno.statSync(path).isFile ? Deno.readFileSync(path) : new Uint8Array());
   }
 
   open(name: string): Stream {
     const file = this.#guarded(name, (path) => {
       this.#claim(name, path);
-      return Deno.openSync(path, { write: true, create: true, truncate: true });
+      return create(path);
     });
     return {
       write: (content) => this.#guarded(name, () => writeAll(file, content)),
