@@ -1,4 +1,5 @@
 /** Evaluates terms outside a run: constants, the conditions that select cells, and `expect` lines. */
+import { spend } from "./budget.ts";
 import { INDEX_SLACK, integrate, MOST_TERMS } from "./quadrature.ts";
 import { statistic } from "./statistics.ts";
 import {
@@ -91,11 +92,12 @@ class Evaluator {
     return thunk;
   }
 
-  /** `body` as a function of one variable. */
-  #over(name: string, body: Thunk): (value: number) => number {
+  /** `body` as a function of one variable. It takes so many `operations`. */
+  #over(name: string, body: Thunk, operations = 0): (value: number) => number {
     const slot = this.slot(name);
     return (value) => {
       if (--this.fuel < 0) return NaN;
+      spend("operations", operations);
       const outer = slot.value;
       slot.value = value;
       this.epoch++;
@@ -132,9 +134,9 @@ class Evaluator {
         return () => lookUp(term.table!, a());
       case "sum":
       case "product":
-        return this.#remembered(term, series(term.op === "sum", a, b, this.#over(term.name!, c)));
+        return this.#remembered(term, series(term.op === "sum", a, b, this.#over(term.name!, c, subterms(term).size)));
       case "integral": {
-        const f = this.#over(term.name!, c);
+        const f = this.#over(term.name!, c, subterms(term).size);
         return () => integrate(f, a(), b());
       }
       case "history":
@@ -191,6 +193,8 @@ function series(isSum: boolean, from: Thunk, to: Thunk, body: (index: number) =>
   return () => {
     const [first, last] = [from(), to() + INDEX_SLACK];
     if (!(last - first <= MOST_TERMS)) return NaN;
+    // Past 2⁵³ a counter no longer advances.
+    if (first <= last && Math.max(-first, last) > Number.MAX_SAFE_INTEGER) return NaN;
     let result = isSum ? 0 : 1;
     for (let index = first; index <= last && !Number.isNaN(result); index++) {
       result = isSum ? result + body(index) : result * body(index);

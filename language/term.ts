@@ -1,4 +1,5 @@
 /** Terms: what is left of an expression once it is checked. They are scalar, in SI, with names and calls inlined. */
+import { spend } from "./budget.ts";
 
 /** A function of time read from a file. */
 export interface Table {
@@ -52,7 +53,11 @@ export interface Term {
   readonly table?: Table;
   /** The variables it depends on, and `PLACE` or `RESULTS`. */
   readonly free: ReadonlySet<string>;
+  /** The most operations on a way from it to a number or a variable. */
+  readonly depth: number;
 }
+
+type Parts = Omit<Term, "free" | "depth">;
 
 export const AXES = ["x", "y", "z"] as const;
 export const STAGE_TIME = "stage.time";
@@ -110,7 +115,8 @@ export function inSpace(term: Term): boolean {
 }
 
 export function number(value: number): Term {
-  return { op: "number", args: NONE, value, name: undefined, table: undefined, free: NOTHING };
+  spend("terms", 1);
+  return { op: "number", args: NONE, value, name: undefined, table: undefined, free: NOTHING, depth: 0 };
 }
 
 export function variable(name: string): Term {
@@ -121,6 +127,7 @@ export function variable(name: string): Term {
     name,
     table: undefined,
     free: COMMON.get(name) ?? new Set([name]),
+    depth: 0,
   };
 }
 
@@ -132,14 +139,14 @@ export function isZero(term: Term): boolean {
 }
 
 /** Whether `term` gives `name` a meaning of its own inside argument `index`. */
-function binds(term: Omit<Term, "free">, index: number, name: string): boolean {
+function binds(term: Parts, index: number, name: string): boolean {
   if (isSeries(term as Term)) return index === 2 && name === term.name;
   if (isStatistic(term as Term)) return index >= 2 && name === "t";
   return isReduction(term as Term) && (isAxis(name) || name.startsWith(FIELD));
 }
 
 /** Any term but a number or a variable. Arithmetic on numbers is done at once. */
-export function make(term: Omit<Term, "free">): Term {
+export function make(term: Parts): Term {
   const { op, args, value, name, table } = term;
   if (op === "if" && args[0]!.op === "number") return args[args[0]!.value !== 0 ? 1 : 2]!;
   const operation = OPERATIONS.get(op);
@@ -147,17 +154,21 @@ export function make(term: Omit<Term, "free">): Term {
     return number(operation(args[0]!.value!, args[1]?.value ?? 0));
   }
   if (op === "mul" && args.some(isZero)) return ZERO;
-  if (operation) return { op, args, value, name, table, free: args.reduce(joined, NOTHING) };
+  spend("terms", 1);
+  const depth = 1 + args.reduce((most, arg) => Math.max(most, arg.depth), 0);
+  if (operation) return { op, args, value, name, table, free: args.reduce(joined, NOTHING), depth };
   const free = new Set<string>();
   args.forEach((arg, i) => arg.free.forEach((name) => binds(term, i, name) || free.add(name)));
   if (isReduction(term as Term)) free.add(PLACE);
   if (op === "history" || op === "frequency" || isStatistic(term as Term)) free.add(RESULTS);
-  return { op, args, value, name, table, free };
+  return { op, args, value, name, table, free, depth };
 }
 
 /** Most terms depend on no more than one of their arguments does, and share its set. */
 function joined(names: ReadonlySet<string>, { free }: Term): ReadonlySet<string> {
-  return free.size === 0 || free === names ? names : names.size === 0 ? free : new Set([...names, ...free]);
+  if (free.size === 0 || free === names) return names;
+  if (names.size === 0) return free;
+  return [...free].every((name) => names.has(name)) ? names : new Set([...names, ...free]);
 }
 
 export function apply(op: Exclude<Term["op"], "number" | "variable">, ...args: (Term | number)[]): Term {

@@ -3,24 +3,42 @@ import type { Report } from "../diagnostics.ts";
 import { type Host, isFault } from "../host.ts";
 import type { Parameter, ParameterType } from "../model.ts";
 import { headOf, type Source, textOf } from "../source.ts";
+import { MOST_CHARACTERS, tooLong } from "../syntax/lexer.ts";
 import { parse } from "../syntax/parser.ts";
 import type { Reparser } from "../syntax/reparse.ts";
 import type { Name, Statement } from "../syntax/tree.ts";
-import { suggest } from "../wording.ts";
+import { count, suggest } from "../wording.ts";
 import { checkNotReserved, type Definition, type Names } from "./names.ts";
 import { hasDimension } from "./require.ts";
 import { onLine, SHARED, sortStatements, type Statements } from "./shape.ts";
 import { kindOf, leaves, type Value } from "./value.ts";
 
 const DEEPEST_USE = 32;
+/** Links can give one file any number of paths. */
+const MOST_USED = 1000;
+/** Names cost little. Each other statement may become a kernel. */
+const MOST_STATEMENTS = 20_000;
+
+/** The statements that stand before the first one too many. */
+function admitted(report: Report, statements: Statement[]): Statement[] {
+  let total = 0;
+  const first = statements.findIndex(({ word: { name }, entries }) =>
+    name !== "let" && name !== "param" && (total += 1 + (name === "stage" ? entries?.length ?? 0 : 0)) > MOST_STATEMENTS
+  );
+  if (first < 0) return statements;
+  const message = `a file may have at most ${count(MOST_STATEMENTS, "statement")} besides \`let\` and \`param\``;
+  report.error("limit", statements[first]!.word.span, message, "join some with `where`, a formula or `save`");
+  return statements.slice(0, first);
+}
 
 /** The statements of a model, with the names and materials of the files that it uses. */
 export function gather(source: Source, host: Host, report: Report, reparser?: Reparser): Statements {
-  const main = sortStatements(report, reparser?.parse(report) ?? parse(source, report));
+  const main = sortStatements(report, admitted(report, reparser?.parse(report) ?? parse(source, report)));
   const seen = new Set<string>();
+  let [characters, isFull] = [source.text.length, false];
   function follow(file: Statements, chain: readonly Source[]): void {
     for (const { heads: [head], broken } of file.all("use")) {
-      const used = broken
+      const used = broken || isFull
         ? undefined
         : head?.kind === "string"
         ? host.source(head.value, chain.at(-1)!)
@@ -33,8 +51,15 @@ export function gather(source: Source, host: Host, report: Report, reparser?: Re
       } else if (chain.length > DEEPEST_USE) {
         report.error("limit", head!.span, `files may use each other at most ${DEEPEST_USE} deep`, "join some of them");
       } else if (!seen.has(used.path)) {
-        seen.add(used.path);
-        const inner = sortStatements(report, parse(used, report));
+        if (seen.add(used.path).size > MOST_USED) {
+          report.error("limit", head!.span, `a model may use at most ${count(MOST_USED, "file")}`, "join some of them");
+        } else if ((characters += used.text.length) > MOST_CHARACTERS) tooLong(report, head!.span);
+        isFull = seen.size > MOST_USED || characters > MOST_CHARACTERS;
+        if (isFull) {
+          SHARED.forEach((word) => main.doubtful.add(word));
+          continue;
+        }
+        const inner = sortStatements(report, admitted(report, parse(used, report)));
         const [other] = inner.list.filter(({ word }) => ![...SHARED, "use", "model"].includes(word.name));
         if (other) {
           const message = "only the names and materials of a used file are taken";
@@ -45,7 +70,7 @@ export function gather(source: Source, host: Host, report: Report, reparser?: Re
             "move this and its like into the model, if they should count",
           );
         }
-        for (const list of [main.list, main.written]) list.push(...inner.all(...SHARED));
+        for (const statement of inner.all(...SHARED)) main.list.push(statement), main.written.push(statement);
         inner.doubtful.forEach((word) => main.doubtful.add(word));
         follow(inner, [...chain, used]);
       }

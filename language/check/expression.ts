@@ -121,9 +121,17 @@ function member(scope: Scope, node: Node<"member">): Value {
   return scope.cx.report.error("unknown-name", span, message, cure) ?? UNKNOWN;
 }
 
+/** A series asks this of one long list at each of its items. */
+const histories = new WeakMap<Value, boolean>();
+
+function holdsHistory(value: Value): boolean {
+  if (!histories.has(value)) histories.set(value, dependsOn(value, RESULTS) && dependsOn(value, "t"));
+  return histories.get(value)!;
+}
+
 /** `mid(0.1 s)` takes a history at a time, and `masses(2)` an item of a list. */
 function select(cx: Context, callee: Value, call: Call): Value {
-  const isHistory = dependsOn(callee, RESULTS) && dependsOn(callee, "t");
+  const isHistory = holdsHistory(callee);
   const [given] = bind(cx, call, [isHistory ? "t" : "n"]) ?? [];
   const at = given && asScalar(cx, given.value, given.span, "the argument");
   if (!at) return UNKNOWN;
@@ -149,7 +157,7 @@ function invoke(scope: Scope, node: Node<"call">): Value {
     evaluate: (argument, extra) => valueOf(extra ? scope.with(...extra) : scope, argument),
   };
   if (callee.kind === "function") return callee.call(call);
-  if (callee.kind === "compound" || (dependsOn(callee, RESULTS) && dependsOn(callee, "t"))) {
+  if (callee.kind === "compound" || holdsHistory(callee)) {
     return select(scope.cx, callee, call);
   }
   if (callee.kind !== "unknown") {

@@ -17,10 +17,12 @@ import {
   variable,
 } from "../term.ts";
 import * as d from "../units/dimension.ts";
+import { count } from "../wording.ts";
 import { bind } from "./calls.ts";
 import type { Context } from "./context.ts";
 import { add, agree, dot, like, multiply, type Operand, pairwise, reading } from "./operators.ts";
 import { allOf, asScalar, hasDimension, quantity } from "./require.ts";
+import { MOST_PASSES, passesOf } from "./size.ts";
 import { openTable } from "./table.ts";
 import { type Call, dependsOn, leaves, mapScalars, scalar, UNKNOWN, unwrap, type Value } from "./value.ts";
 
@@ -119,11 +121,20 @@ function series(op: Series): Form {
       const message = `a series may have at most ${MOST_TERMS.toLocaleString("en-US")} terms`;
       return cx.report.error("limit", head.value.span, message, "shorten the range") ?? UNKNOWN;
     }
+    if (op !== "integral" && [from, to].some(({ term }) => Math.abs(term.value ?? 0) > Number.MAX_SAFE_INTEGER)) {
+      const message = "a counter this large cannot advance by one";
+      return cx.report.error("range", head.value.span, message, "count from 0, and add the rest in the body") ??
+        UNKNOWN;
+    }
     return mapScalars(value, (item) => {
       if (op === "product" && !hasDimension(cx, item, body.value.span, "a factor of `product`", d.NUMBER)) {
         return UNKNOWN;
       }
       const term = make({ op, name, args: [from.term, to.term, item.term] });
+      if (passesOf(term) > MOST_PASSES) {
+        const message = `with those inside it, this \`${op}\` has more than ${count(MOST_PASSES, "term")}`;
+        return cx.report.error("limit", call.span, message, "shorten the ranges, or nest fewer") ?? UNKNOWN;
+      }
       const constant = constantOf(term);
       if (Number.isNaN(constant)) {
         return cx.report.error(
@@ -188,7 +199,7 @@ function isHistory(value: Value): boolean {
 function extreme(op: "min" | "max"): Form {
   return (cx, call) => {
     const names = call.arguments.length > 1 ? call.arguments.map((_, i) => `a${i + 1}`) : ["a"];
-    const operands = bind(cx, call, names) as Operand[] | undefined;
+    let operands = bind(cx, call, names) as Operand[] | undefined;
     if (!operands) return UNKNOWN;
     if (operands.length === 1) {
       const only = operands[0]!;
@@ -196,7 +207,7 @@ function extreme(op: "min" | "max"): Form {
       const isList = only.value.kind === "compound" &&
         leaves(only.value)?.every((leaf) => leaf.scalar.term.free.size === 0);
       if (!isList) return overPlace(cx, `place_${op}`, only);
-      operands.splice(0, 1, ...leaves(only.value)!.map((leaf) => ({ ...only, value: leaf.scalar })));
+      operands = leaves(only.value)!.map((leaf) => ({ ...only, value: leaf.scalar }));
     }
     const pick = (a: Operand, b: Operand) =>
       pairwise(cx, a, b, "compare", (x, y) => like(x, y, apply(op, x.term, y.term)));

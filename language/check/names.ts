@@ -1,4 +1,5 @@
 /** The names of expressions: the model's own, its probes and fields, and the built-in ones, in that order. */
+import { Budget, Overspent } from "../budget.ts";
 import { named, namesOf } from "../catalog/entry.ts";
 import { FUNCTIONS } from "../catalog/functions.ts";
 import { INVARIANTS } from "../catalog/nonlinear.ts";
@@ -18,6 +19,7 @@ import type { Context } from "./context.ts";
 import { type Scope, valueOf } from "./expression.ts";
 import { FORM_RULES } from "./forms.ts";
 import type { Ground, Memory } from "./memory.ts";
+import { excessOf } from "./size.ts";
 import { type Call, dependsOn, leaves, scalar, UNKNOWN, type Value } from "./value.ts";
 
 export interface Definition {
@@ -33,6 +35,12 @@ type Within = "probe" | "expect" | undefined;
 
 const MOST_EVALUATIONS = 1_000_000;
 const DEEPEST = 600;
+const MOST_STRANGERS = 100;
+const TOO_LARGE = [
+  "this expression is too large once its names and calls are written out",
+  "simplify it, or use `sum`",
+] as const;
+const TOO_LONG = ["the constant series and integrals of this model take too long", "shorten their ranges"] as const;
 
 export function checkNotReserved(report: Report, name: Name): boolean {
   if (RESERVED.has(name.name)) {
@@ -67,6 +75,9 @@ export class Names implements Context, Ground {
   #fleeting = 0;
   #evaluations = 0;
   #depth = 0;
+  readonly #budget = new Budget();
+  /** The unknown names so far. */
+  readonly #strangers = new Set<string>();
 
   constructor(readonly report: Report, readonly host: Host, readonly unitless: boolean, readonly memory?: Memory) {}
 
@@ -107,7 +118,7 @@ export class Names implements Context, Ground {
   #findHiddenInvariants(energy: Expression): void {
     const [parts, seen] = [[[energy, []]] as [Expression, parameters: readonly string[]][], new Set<Definition>()];
     for (const [part, parameters] of parts) {
-      parts.push(...childrenOf(part).map((child): typeof parts[number] => [child, parameters]));
+      for (const child of childrenOf(part)) parts.push([child, parameters]);
       if (part.kind !== "name" || parameters.includes(part.name)) continue;
       const definition = this.definitions.get(part.name);
       if (!definition?.body) continue;
@@ -159,15 +170,25 @@ export class Names implements Context, Ground {
 
   #metered(expression: Expression, work: () => Value): Value {
     if (this.#evaluations > MOST_EVALUATIONS && ++this.#fleeting) return UNKNOWN;
-    if (++this.#evaluations > MOST_EVALUATIONS || this.#depth > DEEPEST) {
-      this.#evaluations = Infinity;
-      const message = "this expression is too large once its names and calls are written out";
-      return this.report.error("limit", expression.span, message, "simplify it, or use `sum`") ?? UNKNOWN;
-    }
+    if (++this.#evaluations > MOST_EVALUATIONS || this.#depth > DEEPEST) return this.#giveUp(expression, ...TOO_LARGE);
     this.#depth++;
-    const value = work();
-    this.#depth--;
-    return value;
+    try {
+      const value = this.#budget.cover(work), excess = excessOf(value);
+      return excess ? this.#giveUp(expression, ...excess) : value;
+    } catch (error) {
+      if (!(error instanceof Overspent)) throw error;
+      const [message, cure] = error.what === "terms" ? TOO_LARGE : TOO_LONG;
+      return this.#giveUp(expression, message, cure);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  /** Reports the first limit that is passed. All later values are unknown. */
+  #giveUp({ span }: Pick<Expression, "span">, message: string, cure: string): Value {
+    if (this.#evaluations < Infinity) this.report.error("limit", span, message, cure);
+    this.#evaluations = Infinity;
+    return UNKNOWN;
   }
 
   #expand(definition: Definition, values: readonly Value[], at: Span): Value {
@@ -188,7 +209,7 @@ export class Names implements Context, Ground {
     const { body, parameters } = definition;
     const work = () => {
       const value = valueOf(this.#scope(new Map(parameters?.map((p, i) => [p.name, values[i]!])), undefined), body);
-      if (value.kind === "function" || (value.kind === "compound" && !leaves(value))) this.#fleeting++;
+      if (value.kind === "function" || (this.memory && value.kind === "compound" && !leaves(value))) this.#fleeting++;
       return value;
     };
     const value = this.memory && !parameters ? this.memory.recall(body, this, work) : work();
@@ -215,7 +236,7 @@ export class Names implements Context, Ground {
     const [stack, seen] = [[top], new Set([top, ...this.#active])];
     while (stack.length > 0) {
       const parts = stack.at(-1)!.body ? [stack.at(-1)!.body!] : [];
-      for (const part of parts) parts.push(...childrenOf(part));
+      for (const part of parts) for (const child of childrenOf(part)) parts.push(child);
       const below = parts.flatMap((part) => part.kind === "name" && this.definitions.get(part.name) || [])
         .find((own) => !seen.has(own) && !own.parameters && !this.#values.has(own));
       if (below) seen.add(stack[stack.push(below) - 1]!);
@@ -298,6 +319,10 @@ export class Names implements Context, Ground {
     if (named(FIELDS, name)) {
       const cure = `it has ${listOf(this.#fieldNames(), "and")}`;
       return this.report.error("unsupported", span, `this physics has no field \`${name}\``, cure) ?? UNKNOWN;
+    }
+    // Each is compared with all that are known.
+    if (this.#strangers.add(name).size > MOST_STRANGERS) {
+      return this.#giveUp({ span }, `more than ${MOST_STRANGERS} names are not defined`, "define those above first");
     }
     const known = [locals, this.definitions, this.probes].flatMap((names) => [...names.keys()])
       .concat(this.#fieldNames(), namesOf(FUNCTIONS), Object.keys(FORM_RULES), "auto");

@@ -1,6 +1,7 @@
 import { createTokenInstance, type IToken, Lexer, tokenMatcher, type TokenType } from "chevrotain";
 import type { Report } from "../diagnostics.ts";
 import type { Source, Span } from "../source.ts";
+import { count } from "../wording.ts";
 import * as T from "./tokens.ts";
 
 const lexer = new Lexer(T.TOKENS, { positionTracking: "onlyOffset", skipValidations: true });
@@ -11,6 +12,10 @@ const CLOSER = new Map<TokenType, TokenType>([
   [T.OpenCurly, T.CloseCurly],
 ]);
 const CLOSERS = new Set(CLOSER.values());
+
+/** Of a model with the files that it uses. A token takes some hundred times the memory of its text. */
+export const MOST_CHARACTERS = 4_000_000;
+const DEEPEST = 100;
 
 /** Undoes what typesetting does to a model. One character replaces one, so offsets stay true. */
 function plainText(text: string): string {
@@ -43,14 +48,22 @@ export function spanOf(source: Source, token: IToken): Span {
   return { source, start, end: start + (token.tokenType === T.Newline ? 0 : token.image.length) };
 }
 
+export function tooLong(report: Report, span: Span): undefined {
+  const message = `a model and the files that it uses may have at most ${count(MOST_CHARACTERS, "character")}`;
+  return report.error("limit", span, message, "move its data into a table or a mesh file");
+}
+
 /** Whether token `i` ends a line and the next one can only be a statement, as `let a` and `mesh "file"` are. */
 export function beforeStatement(tokens: readonly IToken[], i: number): boolean {
   const [end, word, head] = [0, 1, 2].map((ahead) => tokens[i + ahead]?.tokenType);
   return end === T.Newline && word === T.Word && (head === T.Word || head === T.Text);
 }
 
-/** The opening brackets that nothing closes. A round or square one must close within its statement and its block. */
-function unclosed(tokens: readonly IToken[]): Set<IToken> {
+/**
+ * The opening brackets that nothing closes. A round or square one must close within its statement and its block.
+ * Where they are nested too deeply, `tokens` is cut off before that line.
+ */
+function unclosed(tokens: IToken[], source: Source, report: Report): Set<IToken> {
   const open: IToken[] = [];
   const found = new Set<IToken>();
   for (const [i, token] of tokens.entries()) {
@@ -61,6 +74,13 @@ function unclosed(tokens: readonly IToken[]): Set<IToken> {
       if (token.tokenType === T.Newline) open.splice(block + 1).forEach((o) => found.add(o));
       else if (index >= Math.max(block, 0)) open.splice(index).slice(1).forEach((o) => found.add(o));
     }
+    if (open.length > DEEPEST) {
+      const message = `brackets and blocks may be nested at most ${DEEPEST} deep`;
+      report.error("limit", spanOf(source, token), message, "close them, or name the parts with `let`");
+      tokens.length = 1 +
+        tokens.findLastIndex((o) => o.tokenType === T.Newline && o.startOffset < open[0]!.startOffset);
+      return found;
+    }
   }
   return found.union(new Set(open));
 }
@@ -70,8 +90,9 @@ function unclosed(tokens: readonly IToken[]): Set<IToken> {
  * join lines, and such a block ends before the next line that is not indented: one slip gives one error.
  */
 export function tokenize(source: Source, report: Report): IToken[] {
+  if (source.text.length > MOST_CHARACTERS) return tooLong(report, { source, start: 0, end: 0 }) ?? [];
   const all = lexer.tokenize(plainText(source.text)).tokens;
-  const loose = unclosed(all);
+  const loose = unclosed(all, source, report);
   const kept: IToken[] = [];
   const open: IToken[] = [];
   const closeLooseBlocks = (at: number) => {

@@ -35,6 +35,7 @@ import type { Argument, BinaryOperator, Clause, ClauseWord, Comparison, Expressi
 
 type Rule<Result> = ParserMethod<[], Result>;
 const TYPESET: Readonly<Record<string, Comparison>> = { "≤": "<=", "≥": ">=", "≠": "!=" };
+const MOST_COMPLAINTS = 100;
 
 class Parser extends EmbeddedActionsParser {
   #source!: Source;
@@ -42,6 +43,7 @@ class Parser extends EmbeddedActionsParser {
   /** Whether `word {` starts a value here. In `where x < L { … }` the block is the statement's. */
   #blockValues = false;
   #blockDepth = 0;
+  #complaints = 0;
 
   constructor() {
     super(T.TOKENS, {
@@ -57,7 +59,7 @@ class Parser extends EmbeddedActionsParser {
   }
 
   parse(source: Source, report: Report): Statement[] {
-    [this.#source, this.#report, this.#blockDepth] = [source, report, 0];
+    [this.#source, this.#report, this.#blockDepth, this.#complaints] = [source, report, 0, 0];
     this.input = tokenize(source, report);
     return this.file();
   }
@@ -80,7 +82,12 @@ class Parser extends EmbeddedActionsParser {
   }
 
   #complain(found: IToken, previous: IToken, expected: string): void {
-    this.#report.error("syntax", this.#span(found), ...explain(found, previous, expected));
+    if (++this.#complaints <= MOST_COMPLAINTS) {
+      this.#report.error("syntax", this.#span(found), ...explain(found, previous, expected));
+    } else if (this.#complaints === MOST_COMPLAINTS + 1) {
+      const message = `reading stops here, after ${MOST_COMPLAINTS} errors`;
+      this.#report.error("limit", this.#span(found), message, "mend those, or check that this file is a model");
+    }
   }
 
   #withBlockValues<R>(allowed: boolean, parse: () => R): R {
@@ -98,7 +105,7 @@ class Parser extends EmbeddedActionsParser {
     const statements: Statement[] = [];
     const atEnd = () => this.#next(EOF) || (this.#blockDepth > 0 && this.#next(T.CloseCurly));
     const atBreak = () => atEnd() || this.#next(T.Newline) || (this.#blockDepth > 0 && this.#next(T.Comma));
-    while (!atEnd()) {
+    while (!atEnd() && this.#complaints <= MOST_COMPLAINTS) {
       if (atBreak()) {
         this.SKIP_TOKEN();
         continue;
