@@ -16,6 +16,8 @@ const TYPICAL: Readonly<Record<string, readonly [nodes: number, neighbours: numb
 const VECTORS = 32;
 
 const MOST_SURVEYED = 30_000_000;
+/** With more modes than this, they may be what does not fit. */
+const USUAL_MODES = 100;
 
 export interface Size {
   readonly cells: readonly { readonly element: Element; readonly count: number }[];
@@ -120,6 +122,17 @@ export function fits(model: Model, size: Size, report: Report): boolean {
     MOST_PAGES * PAGE * (ranks ?? 1),
   ];
   if (bytes <= most) return true;
+  const modal = model.stages.find(({ analysis }) => analysis?.kind === "modes" && analysis.count > USUAL_MODES);
+  if (
+    modal && !ranks && bytesNeeded({ ...model, stages: model.stages.filter((own) => own !== modal) }, size) <= most / 2
+  ) {
+    const message = `so many modes of ${count(cells, "cell")} need more than the 4 GB of memory that a run can hold`;
+    return report.error("limit", modal.analysis!.span, message, "ask for fewer modes, or use fewer cells") ?? false;
+  }
+  if (!(bytes < 1e9 * most)) {
+    const message = "this model needs billions of times the 4 GB of memory that a run can hold";
+    return report.error("limit", model.mesh!.span, message, "check the counts of its mesh and its method") ?? false;
+  }
   const needs = Number((bytes / 2 ** 30).toPrecision(2)).toLocaleString("en-US");
   const scale = 10 ** Math.floor(Math.log10(cells * most / bytes) - 1);
   report.error(

@@ -20,8 +20,8 @@ export interface Files {
 /** The format of a mesh, by its content or else by its name. */
 export function meshFormatOf(path: string, bytes: Uint8Array): "gmsh" | "abaqus" | undefined {
   const head = new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 65536));
-  if (/^\s*\$MeshFormat/im.test(head)) return "gmsh";
-  if (/^\s*\*\s*(?:node|part|include)\b/im.test(head) || /\.inp$/i.test(path)) return "abaqus";
+  if (/^[^\S\r\n]*\$MeshFormat/im.test(head)) return "gmsh";
+  if (/^[^\S\r\n]*\*\s*(?:node|part|include)\b/im.test(head) || /\.inp$/i.test(path)) return "abaqus";
   return /\.msh$/i.test(path) ? "gmsh" : undefined;
 }
 

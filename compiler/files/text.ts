@@ -1,4 +1,5 @@
 /** Text and numbers as people's programs save them. */
+import { count } from "../../language/mod.ts";
 import { ReadError } from "./fault.ts";
 
 /** The kind of UTF-16 that the bytes are in, by their mark or by the zeros in plain text. */
@@ -29,11 +30,14 @@ export function decodeText(bytes: Uint8Array): string {
   return isLegacy ? new TextDecoder("windows-1252").decode(bytes) : text;
 }
 
-export function linesOf(text: string): string[] {
-  return text.split(/\r*\n|\r/);
+/** A reader keeps a few objects for each line, so it says how many lines it has room for. */
+export function linesOf(text: string, most = 10_000_000): string[] {
+  const lines = text.split(/\r{0,8}\n|\r/, most + 2);
+  if (lines.length <= most + 1) return lines;
+  throw new ReadError(undefined, `has more than ${count(most, "line")}`, "use a smaller file", "limit");
 }
 
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?$/;
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?$/;
 
 /** A finite decimal number, with Fortran's `D` or a typeset minus; otherwise NaN. */
 export function numberOf(text: string): number {

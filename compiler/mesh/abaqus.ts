@@ -1,9 +1,10 @@
 /** Reads the mesh of an Abaqus or CalculiX input file: nodes, elements, sets and surfaces, in parts or not. */
+import { count } from "../../language/mod.ts";
 import { ELEMENTS, range } from "../basis/elements.ts";
 import { quote } from "../files/fault.ts";
 import { type Card, errorAt, fieldsOf, type Line, numbersOf, readDeck } from "./abaqus_deck.ts";
 import { SUPPORTED } from "./gmsh.ts";
-import { Collector, type Mesh, Numbering } from "./mesh.ts";
+import { Collector, type Mesh, MOST_MEMBERS, Numbering } from "./mesh.ts";
 
 const FAMILIES: readonly (readonly [RegExp, Readonly<Record<string, string>>])[] = [
   [/^(?:CPS|CPE|CAX|DC2D|DCAX|AC2D|ACAX|M3D|SFM3D)(\d+)[A-Z]*$/, {
@@ -20,16 +21,21 @@ const KINDS = [...ELEMENTS.keys()];
 /** Keywords that make, move or join cells. Passing over them would give another body. */
 const REFUSED = ["ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "system", "tie", "equation", "mpc"];
 
+/** The lines that instances may repeat. A keyword costs as much as several, and an instance as many. */
+const [MOST_PLACED, OF_CARD, OF_INSTANCE] = [10_000_000, 10, 100];
+
 type SetKind = "nset" | "elset" | "surface";
 type Move = (point: number[]) => number[];
 
 /** The numbers and sets of the whole file, or of one instance. A cell is coded with its kind, and a face with both. */
 class Scope {
-  readonly nset = new Numbering();
-  readonly elset = new Numbering();
+  readonly nset: Numbering;
+  readonly elset: Numbering;
   readonly sets = new Map<string, { kind: SetKind; name: string; items: number[] }>();
 
-  constructor(readonly name: string, readonly move: Move) {}
+  constructor(readonly name: string, readonly move: Move, slack?: number) {
+    [this.nset, this.elset] = [new Numbering(slack), new Numbering(slack)];
+  }
 
   set(kind: SetKind, name: string): number[] {
     const key = `${kind} ${name.toLowerCase()}`;
@@ -54,22 +60,47 @@ function placement(data: readonly Line[]): Move {
   };
 }
 
+function sizeOf(cards: readonly Card[]): number {
+  return cards.reduce((sum, { data }) => sum + OF_CARD + data.length, 0);
+}
+
 class Reader {
   readonly #collector = new Collector();
   readonly #coordinates: number[] = [];
   readonly #root = new Scope("", (point) => point);
   readonly #instances = new Map<string, Scope>();
+  /** How many more members the sets may take. */
+  #room = 0;
+
+  #admit(members: number, line: Line): void {
+    if ((this.#room -= members) >= 0) return;
+    const message = `the sets have more than ${count(MOST_MEMBERS, "member")} in all`;
+    throw errorAt(line, message, "remove those that the model does not need", "limit");
+  }
 
   read(cards: readonly Card[]): Mesh {
-    const parts = new Map<string, Card[]>();
-    const own: Card[] = [];
+    // A line holds up to sixteen numbers.
+    this.#room = MOST_MEMBERS + 16 * sizeOf(cards);
+    const parts = new Map<string, Card[]>(), sizes = new Map<Card[], number>();
+    const instances: { name: string; card: Card; cards: Card[]; part: Card[] }[] = [];
+    let own: Card[] = [], placeable = MOST_PLACED + sizeOf(cards);
     let open: { card: Card; cards: Card[] } | undefined;
     for (const card of cards) {
       if (card.keyword === "part" || card.keyword === "instance") open = { card, cards: [] };
       else if (open && card.keyword === `end${open.card.keyword}`) {
         const name = open.card.options.get("name") ?? "";
-        if (open.card.keyword === "part") parts.set(name.toLowerCase(), open.cards);
-        else this.#instance(name, open.card, parts, open.cards);
+        if (open.card.keyword === "part") {
+          parts.set(name.toLowerCase(), open.cards);
+          sizes.set(open.cards, sizeOf(open.cards));
+        } else {
+          const { head, options } = open.card, part = parts.get(options.get("part")?.toLowerCase() ?? "");
+          if (!part) throw errorAt(head, `there is no part ${quote(options.get("part") ?? "")}`);
+          if ((placeable -= OF_INSTANCE + sizes.get(part)!) < 0) {
+            const message = `the instances repeat more than ${count(MOST_PLACED, "line")} of their parts`;
+            throw errorAt(head, message, "place fewer, or mesh the parts more coarsely", "limit");
+          }
+          instances.push({ name, ...open, part });
+        }
         open = undefined;
       } else (open?.cards ?? own).push(card);
     }
@@ -85,7 +116,8 @@ class Reader {
     if (has("assembly") && !has("endassembly")) {
       throw errorAt(last!, "the file ends inside `*assembly`", "it is cut short: copy or export it again");
     }
-    if (this.#instances.size === 0) own.unshift(...[...parts.values()].flat());
+    for (const { name, card, part, cards } of instances) this.#instance(name, card, [...part, ...cards]);
+    if (instances.length === 0) own = [...parts.values(), own].flat();
     this.#fill(this.#root, own);
     for (const scope of [...this.#instances.values(), this.#root]) {
       const prefix = this.#instances.size > 1 && scope !== this.#root ? `${scope.name}.` : "";
@@ -94,12 +126,10 @@ class Reader {
     return this.#collector.finish(new Float64Array(this.#coordinates));
   }
 
-  #instance(name: string, card: Card, parts: ReadonlyMap<string, Card[]>, cards: readonly Card[]): void {
-    const part = parts.get(card.options.get("part")?.toLowerCase() ?? "");
-    if (!part) throw errorAt(card.head, `there is no part ${quote(card.options.get("part") ?? "")}`);
-    const scope = new Scope(name, placement(card.data));
+  #instance(name: string, card: Card, cards: readonly Card[]): void {
+    const scope = new Scope(name, placement(card.data), 4 * sizeOf(cards));
     this.#instances.set(name.toLowerCase(), scope);
-    this.#fill(scope, [...part, ...cards]);
+    this.#fill(scope, cards);
   }
 
   /** Nodes come first and surfaces last, so that the order of the file does not matter. */
@@ -148,7 +178,7 @@ class Reader {
     for (let i = 0; i < data.length; i++) {
       const [line, row] = [data[i]!, numbersOf(data[i]!)];
       while (row.length <= order.length && data[i + 1] && (data[i]!.text.endsWith(",") || order.length > 8)) {
-        row.push(...numbersOf(data[++i]!));
+        for (const number of numbersOf(data[++i]!)) row.push(number);
       }
       const tag = row[0]!;
       if (row.length !== order.length + 1) {
@@ -172,13 +202,14 @@ class Reader {
 
   /** What a number or a name stands for; either may follow the name of an instance. */
   #resolve(scope: Scope, kind: "nset" | "elset", field: string, line: Line): readonly number[] {
-    const [, instance = "", rest] = field.replace(/"/g, "").toLowerCase().match(/^(?:(.*)\.)?(.*)$/)!;
+    const [, instance = "", rest] = field.replace(/"/g, "").toLowerCase().match(/^(?:(.*)\.)?(.*)$/s)!;
     const [home, word] = this.#instances.has(instance)
       ? [this.#instances.get(instance)!, rest!]
       : [scope, field.replace(/"/g, "").toLowerCase()];
     const index = /^\d+$/.test(word) ? home[kind].get(Number(word)) : undefined;
     const items = index === undefined ? home.sets.get(`${kind} ${word}`)?.items : [index];
     if (!items) throw errorAt(line, `there is no ${kind === "nset" ? "node" : "element"} or set ${quote(field)}`);
+    this.#admit(items.length, line);
     return items.slice();
   }
 
@@ -191,7 +222,9 @@ class Reader {
     const items = scope.set(kind, options.get(kind)!);
     if (kind === "nset" && options.has("elset")) {
       for (const code of this.#resolve(home, "elset", options.get("elset")!, head)) {
-        items.push(...this.#cell(code).nodes);
+        const { nodes } = this.#cell(code);
+        this.#admit(nodes.length, head);
+        items.push(...nodes);
       }
     }
     for (const line of data) {
@@ -202,11 +235,15 @@ class Reader {
         continue;
       }
       const [first, last, step = 1] = numbersOf(line) as [number, number, number?];
-      if (!(first <= last && step >= 1 && (last - first) / step < 1e8)) {
+      if (!(first <= last && step >= 1 && [first, last, step].every(Number.isSafeInteger))) {
         throw errorAt(line, "this is not a first number, a last and a step");
       }
-      for (let tag = first; tag <= last; tag += step) {
+      const { lowest, highest } = home[kind];
+      const [from, to] = [first + step * Math.max(0, Math.ceil((lowest - first) / step)), Math.min(last, highest)];
+      for (let tag = from; tag <= to; tag += step) {
         const index = home[kind].get(tag);
+        // A number that nothing has takes no memory, but some time.
+        this.#admit(index === undefined ? 1 / 8 : 1, line);
         if (index !== undefined) items.push(index);
       }
     }
@@ -225,8 +262,10 @@ class Reader {
     }
     const items = scope.set(type === "node" ? "nset" : "surface", name);
     for (const line of data) {
-      const [field, label = ""] = fieldsOf(line);
-      for (const item of this.#resolve(scope, type === "node" ? "nset" : "elset", field!, line)) {
+      const [field = "", label = ""] = fieldsOf(line);
+      for (const item of this.#resolve(scope, type === "node" ? "nset" : "elset", field, line)) {
+        // A face becomes a list of its corners.
+        this.#admit(4, line);
         const face = Number(label.match(/^S(\d)$/i)?.[1]) - 1;
         if (type !== "node" && !ELEMENTS.get(this.#cell(item).name)!.faces[face]) {
           throw errorAt(line, "this names no face of the element", "give one, such as `S1`");

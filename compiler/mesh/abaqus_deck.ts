@@ -18,15 +18,19 @@ export interface Card {
 }
 
 const DEEPEST_INCLUDE = 8;
+const MOST_INCLUDES = 10_000;
+/** Of the files that are included more than once, from their second time on. */
+const MOST_REPEATED = { lines: 2_000_000, characters: 200_000_000 };
 
 export function errorAt(
   { number, file }: Line,
   message: string,
   cure = "mend the line, or export the mesh again",
+  code?: ReadError["code"],
 ): ReadError {
   return file === undefined
-    ? new ReadError(number, message, cure)
-    : new ReadError(undefined, `includes \`${file}\`, line ${number}: ${message}`, cure);
+    ? new ReadError(number, message, cure, code)
+    : new ReadError(undefined, `includes \`${file}\`, line ${number}: ${message}`, cure, code);
 }
 
 /** The fields of a data line, without the empty one after a closing comma. */
@@ -48,7 +52,9 @@ export function numbersOf(line: Line): number[] {
 }
 
 export function readDeck(text: string, include: (path: string) => string): Card[] {
-  const cards: Card[] = [];
+  const [cards, seen] = [[] as Card[], new Set<string>()];
+  const repeated = { lines: 0, characters: 0 };
+  let includes = 0;
   function read(lines: string[], file: string | undefined, depth: number): void {
     for (let i = 0; i < lines.length; i++) {
       const line = { text: lines[i]!.trim(), number: i + 1, file };
@@ -57,8 +63,8 @@ export function readDeck(text: string, include: (path: string) => string): Card[
         cards.at(-1)?.data.push(line);
         continue;
       }
-      while (line.text.endsWith(",") && /^\s*(?:[a-z ]+=|generate\b)/i.test(lines[i + 1] ?? "")) {
-        line.text += lines[++i]!.trim();
+      for (let part = line.text; part.endsWith(",") && /^(?:[a-z ]+=|generate\b)/i.test(lines[i + 1]?.trim() ?? "");) {
+        line.text += part = lines[++i]!.trim();
       }
       const [word, ...rest] = line.text.slice(1).match(/(?:"[^"]*"|[^,])+/g) ?? [""];
       const squeeze = (name: string) => name.replace(/\s/g, "").toLowerCase();
@@ -78,7 +84,14 @@ export function readDeck(text: string, include: (path: string) => string): Card[
           "look for one that includes itself",
         );
       }
-      read(linesOf(include(path)), path, depth + 1);
+      const text = include(path), inner = linesOf(text);
+      if (seen.has(text)) repeated.lines += inner.length, repeated.characters += text.length;
+      seen.add(text);
+      if (
+        ++includes > MOST_INCLUDES || repeated.lines > MOST_REPEATED.lines ||
+        repeated.characters > MOST_REPEATED.characters
+      ) throw errorAt(line, "files are included too many times", "export the mesh as one file", "limit");
+      read(inner, path, depth + 1);
     }
   }
   read(linesOf(text), undefined, 0);

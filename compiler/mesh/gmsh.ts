@@ -1,9 +1,9 @@
 /** Reads Gmsh's MSH format, versions 2.2 and 4.1, in text or binary (Gmsh reference manual, "File formats"). */
-import { listOf } from "../../language/mod.ts";
+import { count, listOf } from "../../language/mod.ts";
 import { ELEMENTS, range } from "../basis/elements.ts";
 import { quote, ReadError } from "../files/fault.ts";
 import { Scanner } from "./gmsh_scanner.ts";
-import { Collector, keyOf, List, type Mesh, Numbering } from "./mesh.ts";
+import { Collector, keyOf, List, type Mesh, MOST_MEMBERS, Numbering } from "./mesh.ts";
 
 // deno-fmt-ignore
 export const TYPES: Readonly<Record<number, string>> = {
@@ -31,8 +31,16 @@ class Reader {
   readonly #members = new Map<string, Map<string, number[]>>();
   /** For version 2: the last cell of each kind whose least node is each node, and the one before each cell. */
   readonly #chains = new Map<string, { heads: number[]; earlier: number[] }>();
+  #memberships = 0;
 
   constructor(readonly s: Scanner) {}
+
+  /** Counts the members that are about to enter groups. */
+  #admit(members: number): void {
+    if ((this.#memberships += members) <= MOST_MEMBERS + this.s.length) return;
+    const message = `the groups have more than ${count(MOST_MEMBERS, "member")} in all`;
+    throw this.s.error(message, "put each entity in fewer physical groups", "limit");
+  }
 
   read(): Mesh {
     const { s } = this;
@@ -172,8 +180,10 @@ class Reader {
       const name = this.#elementOf(s.integer());
       const groups = (this.#physicals.get(entity) ?? []).map((physical) => this.#membersOf(name, physical));
       const cell = this.#cellReader(name, true);
+      this.#admit(10 * groups.length);
       for (let left = s.size(); left > 0; left--) {
         const index = cell(s.size());
+        this.#admit(groups.length);
         for (const members of groups) members.push(index);
       }
     }

@@ -24,18 +24,22 @@ export class Scanner {
     this.#view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, this.#bytes.length);
   }
 
+  get length(): number {
+    return this.#bytes.length;
+  }
+
   get atEnd(): boolean {
     return this.#at >= this.#bytes.length;
   }
 
   /** An error at the present place. */
-  error(message: string, cure = "export the mesh again"): ReadError {
-    if (this.binary) return new ReadError(undefined, `has a fault at byte ${this.#at}: ${message}`, cure);
+  error(message: string, cure = "export the mesh again", code?: ReadError["code"]): ReadError {
+    if (this.binary) return new ReadError(undefined, `has a fault at byte ${this.#at}: ${message}`, cure, code);
     let line = 1;
     for (let i = 0; i < this.#at - 1; i++) {
       line += +(this.#bytes[i] === NEWLINE || (this.#bytes[i] === RETURN && this.#bytes[i + 1] !== NEWLINE));
     }
-    return new ReadError(line, message, cure);
+    return new ReadError(line, message, cure, code);
   }
 
   cutShort(): ReadError {

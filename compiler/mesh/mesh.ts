@@ -84,6 +84,9 @@ export class List<Values extends Int32Array | Float64Array> {
   }
 }
 
+/** The members that a file's groups may have in all, beyond those that it writes out. A short line can name any number. */
+export const MOST_MEMBERS = 20_000_000;
+
 type Found = Record<"nodes" | "tags", List<Int32Array>>;
 
 /** The cells that a reader has found, in one block for each kind. */
@@ -125,9 +128,14 @@ export class Collector {
 
 /** The indices of nodes or cells by their numbers in a file, which are usually dense. */
 export class Numbering {
-  #dense = new Int32Array(1024);
+  #dense = new Int32Array(16);
   readonly #sparse = new Map<number, number>();
   #count = 0;
+  lowest = Infinity;
+  highest = -Infinity;
+
+  /** `slack` is how far the numbers may run ahead of their count before they cost less in a map. */
+  constructor(readonly slack = 2 ** 22) {}
 
   get(tag: number): number | undefined {
     const found = this.#dense[tag];
@@ -135,7 +143,9 @@ export class Numbering {
   }
 
   set(tag: number, index: number): void {
-    if (tag < 0 || tag > 8 * ++this.#count + 2 ** 22) return void this.#sparse.set(tag, index);
+    if (tag < this.lowest) this.lowest = tag;
+    if (tag > this.highest) this.highest = tag;
+    if (tag < 0 || tag > 8 * ++this.#count + this.slack) return void this.#sparse.set(tag, index);
     if (tag >= this.#dense.length) {
       const grown = new Int32Array(2 * tag);
       grown.set(this.#dense);

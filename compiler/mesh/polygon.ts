@@ -1,7 +1,7 @@
 /** Quality triangles in a polygon, by Delaunay refinement (Ruppert, 1995). Each round adds many points at once. */
 import Delaunator from "delaunator";
 import { evaluator, type PolygonMesh, type Span } from "../../language/mod.ts";
-import { ELEMENTS } from "../basis/elements.ts";
+import { ELEMENTS, range } from "../basis/elements.ts";
 import type { Mesh } from "./mesh.ts";
 import {
   checkedSpacing,
@@ -171,20 +171,50 @@ class Refinement {
   }
 }
 
+/** The boxes along each axis in which the spacing is sampled. */
+const SAMPLES = 16;
+
+/** About the least number of nodes: from the boxes that lie in the body, each at the widest spacing of its corners. */
+function leastNodes({ outlines }: PolygonMesh, spacing: (x: number, y: number) => number): number {
+  const loops = outlines.map(({ points }) => points as Xy[]);
+  const [[left, width], [bottom, height]] = [0, 1].map((axis) => {
+    const [low, high] = [Math.min, Math.max].map((pick) => loops[0]!.map((p) => p[axis]!).reduce((a, b) => pick(a, b)));
+    return [low!, (high! - low!) / (SAMPLES + 1)] as Xy;
+  }) as [Xy, Xy];
+  const crosses = (x: number, y: number, p: Xy, q: Xy) =>
+    p[1] > y !== q[1] > y && x < p[0] + (y - p[1]) * (q[0] - p[0]) / (q[1] - p[1]);
+  const samples = range(SAMPLES + 1).map((i) =>
+    range(SAMPLES + 1).map((j) => {
+      const [x, y] = [left + (i + 0.5) * width, bottom + (j + 0.5) * height];
+      const crossed = loops.flatMap((loop) => loop.filter((p, k) => crosses(x, y, p, loop[(k + 1) % loop.length]!)));
+      const value = crossed.length % 2 === 1 ? spacing(x, y) : NaN;
+      return value > 0 ? value : Infinity;
+    })
+  );
+  const widest = (i: number, j: number) => Math.max(...samples.slice(i, i + 2).flatMap((row) => row.slice(j, j + 2)));
+  return range(SAMPLES ** 2).reduce(
+    (sum, box) => sum + width * height / widest(box % SAMPLES, box / SAMPLES | 0) ** 2,
+    0,
+  );
+}
+
+function tooFine(span: Span): GeometryError {
+  const message = `this needs more than ${MOST_POINTS.toLocaleString("en-US")} nodes`;
+  return new GeometryError(span, message, "make `spacing` larger, or mesh it with Gmsh", "limit");
+}
+
 /** Throws a `GeometryError` for a polygon that cannot be meshed. */
 export function generatePolygon(spec: PolygonMesh & { span: Span }): Mesh {
-  const refinement = new Refinement(spec, checkedSpacing(evaluator(spec.spacing), spec.span));
+  const spacing = evaluator(spec.spacing);
+  // The margin is for curved sides, and for what lies between the samples.
+  if (leastNodes(spec, spacing) > 2 * MOST_POINTS) throw tooFine(spec.span);
+  const refinement = new Refinement(spec, checkedSpacing(spacing, spec.span));
   const { points, segments } = refinement;
   const outer = spec.outlines[0]!.points as Xy[];
   const area = Math.abs(outer.reduce((sum, p, i) => sum + turn(outer[0]!, p, outer[(i + 1) % outer.length]!), 0)) / 2;
   for (let round = 0; refinement.refine(); round++) {
     if (round > MOST_ROUNDS || Math.max(points.length, area / (spec.spacing.value ?? Infinity) ** 2) > MOST_POINTS) {
-      throw new GeometryError(
-        spec.span,
-        `this needs more than ${MOST_POINTS.toLocaleString("en-US")} nodes`,
-        "make `spacing` larger, or mesh it with Gmsh",
-        "limit",
-      );
+      throw tooFine(spec.span);
     }
   }
   refinement.smooth();

@@ -16,7 +16,7 @@ export function fieldsOf(line: string, separator: Separator): string[] {
       field.replace(/^"|"$/g, "")
     )
     : line.includes('"')
-    ? papa.parse<string[]>(line.replace(/ +"/g, '"').replace(/" +/g, '"'), { delimiter: separator }).data[0]!
+    ? papa.parse<string[]>(line.replace(/(?<! ) +"/g, '"').replace(/" +/g, '"'), { delimiter: separator }).data[0]!
     : line.split(separator);
   const trimmed = fields.map((field) => field.trim());
   while (trimmed.at(-1) === "") trimmed.pop();
@@ -40,10 +40,8 @@ export function wordColumnsOf(lines: readonly string[]): { separator: Separator;
     const rows = filled.map((line) => fieldsOf(line, separator)).filter((fields) =>
       fields.filter((field) => isNumeric([field])).length >= 2
     );
-    const columns = Array.from(
-      { length: rows.reduce((most, row) => Math.max(most, row.length), 0) },
-      (_, i) => rows.map((row) => row[i] ?? ""),
-    );
+    const columns: string[][] = [];
+    for (const row of rows) row.forEach((field, i) => (columns[i] ??= []).push(field));
     // A column that is all numbers with their units, or with a slip, is no column of words.
     const isWords = (column: string[]) =>
       column.some((field) => /^\p{L}/u.test(field)) && !column.some((field) => isNumeric([field]));

@@ -11,6 +11,9 @@ export interface Heading {
   readonly unit: string | undefined;
 }
 
+/** So much of a heading or a line above the numbers is read. The patterns would take too long on a longer one. */
+const LONGEST = 1000;
+
 /** Units that are known in any letter case. `MPA` and `MN` could be milli or mega, and are not among them. */
 const ANY_CASE = new Map<string, string>([
   ..."m cm mm km μm s ms μs min h kg N kN Pa kPa GPa Hz kHz gal ft inch kip lbf psi ksi bar deg rad degC".split(" ")
@@ -56,9 +59,9 @@ export function isTime({ name = "", unit }: Heading): boolean {
 
 /** `u [mm]`, `acc (g)` or `time_ms`. */
 export function headingOf(text: string): Heading {
-  const [, name, written] = text.trim().normalize("NFC").match(/^(.*?)\s*(?:\[([^\]]*)\]|\((.*)\))?$/)!.filter((part) =>
-    part !== undefined
-  );
+  const [, name, written] = text.trim().slice(0, LONGEST).normalize("NFC").match(
+    /^(.*?)\s*(?:\[([^\]]*)\]|\((.*)\))?$/s,
+  )!.filter((part) => part !== undefined);
   const suffix = name!.match(TIME)?.[1];
   return { name: name || undefined, ...unitOf(written ?? (suffix && isUnit(suffix) ? suffix : ""), name) };
 }
@@ -70,13 +73,14 @@ export interface Preamble extends Pick<Heading, "label" | "unit"> {
   readonly countLine: number;
 }
 
-const DECIMAL = String.raw`(\d*[.,]?\d+(?:[eEdD][+-]?\d+)?)`;
+const DECIMAL = String.raw`((?:\d*[.,])?\d+(?:[eEdD][+-]?\d+)?)`;
 const COUNT_AFTER = /\bNPTS\s*[=:]\s*(\d+)/i;
 const STEP_AFTER = new RegExp(String.raw`\b(?:DT|time[ _]step|Δt)\s*[=:]\s*${DECIMAL}\s*(ms)?`, "i");
 const BOTH_BEFORE = new RegExp(String.raw`^\W*(\d+)[\s,;]+${DECIMAL}[\s,;]+NPTS\W+DT\b`, "i");
 
 /** Reads the headers of all three PEER styles, and comments in the same words. */
-export function preambleOf(lines: readonly string[]): Preamble {
+export function preambleOf(whole: readonly string[]): Preamble {
+  const lines = whole.map((line) => line.slice(0, LONGEST));
   const find = (pattern: RegExp) => lines.map((line) => line.match(pattern)).find(Boolean) ?? undefined;
   const [both, step] = [find(BOTH_BEFORE), find(STEP_AFTER)];
   const [count, seconds] = [both?.[1] ?? find(COUNT_AFTER)?.[1], both?.[2] ?? step?.[1]];

@@ -14,6 +14,7 @@ interface Row {
   readonly line: number;
 }
 
+const MOST_LINES = 5_000_000;
 /** What spreadsheets and programs write for a missing value. */
 const GAP = /^\s*"?(?:[+-]?(?:nan|inf|infinity)|#?n\/?a|null|#(?:value!|div\/0!|ref!|num!))"?\s*(?:[,;\t]|$)/i;
 const COMMENT = /(?:^|\s)(?:#|\/\/|!).*|^\s*%.*/;
@@ -31,7 +32,7 @@ function notNumbers({ fields, line }: Row): ReadError {
 function isSpoilt({ fields }: Row, width: number): boolean {
   const numbers = fields.filter((field) => !Number.isNaN(valueOf(field))).length;
   return fields.length <= width &&
-    (GAP.test(fields[0]!) || /^[+\-−]?[\d.,]*\d\S*$/.test(fields[0]!) ||
+    (GAP.test(fields[0]!) || /^[+\-−]?[.,]*\d\S*$/.test(fields[0]!) ||
       (numbers > 0 && numbers === width - 1 && /(?:^|\d)$/.test(fields[0]!)));
 }
 
@@ -122,7 +123,7 @@ function seriesOf(rows: readonly Row[], width: number, preamble: Preamble, headi
 
 export function readRecords(text: string): RecordFile {
   // East Asian keyboards give full-width digits and brackets.
-  const raw = linesOf(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")));
+  const raw = linesOf(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")), MOST_LINES);
   const start = preambleOf(raw.slice(0, 64)).countLine + 1;
   const lines = raw.map((line, i) =>
     i < start ? "" : GAP.test(line) ? line : line.replace(COMMENT, "").replace("\x1a", "")
@@ -141,7 +142,8 @@ export function readRecords(text: string): RecordFile {
     throw new ReadError(undefined, "gives a step of 0", "correct its header");
   }
 
-  const places = Array.from({ length: width + words.size }, (_, i) => i).filter((i) => !words.has(i));
+  // A line of titles may have words beyond the last column.
+  const places = Array.from({ length: width + words.size }, (_, i) => i).filter((i) => !words.has(i)).slice(0, width);
   const headings = headingsOf(above.slice(start), separator, width + words.size)?.filter((_, i) => !words.has(i));
   const rises = rows.every((row, i) => i === 0 || valueOf(row.fields[0]!) > valueOf(rows[i - 1]!.fields[0]!));
   const wraps = preamble.count !== undefined
