@@ -19,7 +19,7 @@ const MOST_USED = 1000;
 /** Names cost little. Each other statement may become a kernel. */
 const MOST_STATEMENTS = 20_000;
 
-/** The statements that stand before the first one too many. */
+/** Of too many statements only the first are kept, so that the refusal does not wait for the kernels of the rest. */
 function admitted(report: Report, statements: Statement[]): Statement[] {
   let total = 0;
   const first = statements.findIndex(({ word: { name }, entries }) =>
@@ -28,7 +28,7 @@ function admitted(report: Report, statements: Statement[]): Statement[] {
   if (first < 0) return statements;
   const message = `a file may have at most ${count(MOST_STATEMENTS, "statement")} besides \`let\` and \`param\``;
   report.error("limit", statements[first]!.word.span, message, "join some with `where`, a formula or `save`");
-  return statements.slice(0, first);
+  return statements.slice(0, Math.min(first, 100));
 }
 
 /** The statements of a model, with the names and materials of the files that it uses. */

@@ -131,7 +131,8 @@ function series(op: Series): Form {
         return UNKNOWN;
       }
       const term = make({ op, name, args: [from.term, to.term, item.term] });
-      if (passesOf(term) > MOST_PASSES) {
+      // One that comes to a constant is stopped as it is summed.
+      if (![...term.free].every(isCounter) && passesOf(term) > MOST_PASSES) {
         const message = `with those inside it, this \`${op}\` has more than ${count(MOST_PASSES, "term")}`;
         return cx.report.error("limit", call.span, message, "shorten the ranges, or nest fewer") ?? UNKNOWN;
       }
