@@ -105,7 +105,16 @@ export function load(
   if (options.integrator !== undefined) checkIntegrator(options.integrator);
   const checked = timed("check", () => check(source, inputs, report, options));
   const model = options.adapt?.(checked) ?? checked;
-  const compiled = timed("compile", () => (options.sharing?.compile ?? compile)(model, inputs, report));
+  const compiled = timed("compile", () => {
+    try {
+      return (options.sharing?.compile ?? compile)(model, inputs, report);
+    } catch (error) {
+      // The checker bounds the depth of a formula, but its derivatives are several times as deep.
+      if (!(error instanceof RangeError && /call stack/.test(error.message))) throw error;
+      const message = "a formula of this model is too deep to be differentiated";
+      return report.error("limit", model.physics!.span, message, "simplify the longest, or use `sum` or a table");
+    }
+  });
   if (!compiled && report.errorCount === 0) throw new Error("The model was refused, but no error was reported");
   let space: Space | undefined, simulation: Simulation | undefined;
   try {

@@ -56,6 +56,9 @@ export interface Diagnostic {
   readonly cure: string;
 }
 
+/** Showing one takes a pass through its file. */
+const MOST_KEPT = 200;
+
 /** Collects diagnostics. A function's body is checked at each call, so repeats are dropped. */
 export class Report {
   readonly #found = new Map<string, Diagnostic>();
@@ -76,7 +79,9 @@ export class Report {
     this.count++;
     if (diagnostic.severity === "error") this.errorCount++;
     const key = [diagnostic.span.source.path, diagnostic.span.start, diagnostic.code, diagnostic.message].join("\n");
-    if (!this.#found.has(key)) this.#found.set(key, diagnostic);
+    // Warnings must not crowd out the reason for a refusal.
+    const hasRoom = this.#found.size < MOST_KEPT || (diagnostic.severity === "error" && this.errorCount <= MOST_KEPT);
+    if (hasRoom && !this.#found.has(key)) this.#found.set(key, diagnostic);
   }
 
   /** In reading order, file by file. */

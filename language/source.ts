@@ -32,5 +32,5 @@ export function locate(span: Span): { line: number; column: number; lineStart: n
 
 /** A statement without its block. */
 export function headOf(span: Span): Span {
-  return { ...span, end: span.start + textOf(span).split(/\s*\{/)[0]!.length };
+  return { ...span, end: span.start + textOf(span).split("{", 1)[0]!.trimEnd().length };
 }

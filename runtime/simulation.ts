@@ -20,6 +20,9 @@ export interface Scheduled extends Stepping {
   readonly end: number;
 }
 
+/** The histories are kept on the heap, at eight bytes a value. */
+const MOST_RECORDED = 250_000_000;
+
 export class Simulation {
   /** A plan has one of these four. */
   readonly cells: Cells | undefined;
@@ -57,6 +60,15 @@ export class Simulation {
     for (const stage of plan.stages) {
       const start = space.stageStart = this.schedule.at(-1)?.end ?? 0;
       this.schedule.push({ stage, start, ...space.machine.scoped(() => this.#settle(stage, start)) });
+    }
+    let values = 0;
+    const full = this.schedule.find(({ steps }) =>
+      (values += steps * (plan.probes.columns.length + 1)) > MOST_RECORDED
+    );
+    if (full && this.faults.every(({ severity }) => severity !== "error")) {
+      const message = `the probes of a run may record at most ${MOST_RECORDED.toLocaleString("en-US")} values`;
+      const cure = "use fewer probes or fewer steps";
+      this.faults.push({ severity: "error", code: "limit", site: full.stage.analysis.site, message, cure });
     }
   }
 

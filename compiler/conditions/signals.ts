@@ -7,6 +7,7 @@ import {
   isZero,
   make,
   ONE,
+  rewrite,
   STAGE_TIME,
   substitute,
   subterms,
@@ -60,10 +61,15 @@ export function separate(term: Term, depth = 0): Product[] | undefined {
 
 /** Whether the term is a·t + b. */
 function isAffine(term: Term): boolean {
-  if (!inTime(term) || term.op === "variable") return true;
-  const isLinear = ["neg", "add", "sub"].includes(term.op) || (term.op === "mul" && !term.args.every(inTime)) ||
-    (term.op === "div" && !inTime(term.args[1]!));
-  return isLinear && term.args.every(isAffine);
+  const parts = new Set([term]);
+  for (const part of parts) {
+    if (!inTime(part) || part.op === "variable") continue;
+    const isLinear = ["neg", "add", "sub"].includes(part.op) || (part.op === "mul" && !part.args.every(inTime)) ||
+      (part.op === "div" && !inTime(part.args[1]!));
+    if (!isLinear) return false;
+    part.args.forEach((arg) => parts.add(arg));
+  }
+  return true;
 }
 
 /** The times at which a function of time alone may have a corner, a jump or its centre. */
@@ -112,17 +118,21 @@ function atTime(term: Term, time: Term): Term {
 }
 
 /** The integral of a term over time, from the clock time `start`. */
-export function antiderivative(term: Term, start: Term): Term {
+export function antiderivative(root: Term, start: Term): Term {
+  return rewrite(root, (term, inner) => integrated(term, start, inner));
+}
+
+function integrated(term: Term, start: Term, inner: (term: Term) => Term): Term {
   const [a, b] = term.args as [Term, Term];
   if (!inTime(term)) return apply("mul", term, apply("sub", variable("t"), start));
   if (["neg", "add", "sub"].includes(term.op)) {
     return make({
       ...term,
-      args: term.args.map((arg) => antiderivative(arg, start)),
+      args: term.args.map(inner),
     });
   }
-  if ((term.op === "mul" || term.op === "div") && !inTime(b)) return apply(term.op, antiderivative(a, start), b);
-  if (term.op === "mul" && !inTime(a)) return apply("mul", a, antiderivative(b, start));
+  if ((term.op === "mul" || term.op === "div") && !inTime(b)) return apply(term.op, inner(a), b);
+  if (term.op === "mul" && !inTime(a)) return apply("mul", a, inner(b));
   if (term.op === "table" && term.table!.outside !== "hold" && isAffine(a)) {
     const at = (time: Term) => make({ op: "table", table: integralOf(term.table!), args: [time] });
     const rate = apply("sub", ...[ONE, ZERO].map((t) => substitute(a, { t, [STAGE_TIME]: t })));

@@ -161,16 +161,18 @@ function readValue(cx: Context, property: Property, node: Expression, length: nu
       return length === undefined ? undefined : quantities(cx, value, spansOf(node), length, need);
     case "matrix":
       return matrixOf(cx, value, node.span, need);
-    case "points":
+    case "points": {
+      const spans = spansOf(node);
       if (value.kind !== "compound" || value.items.length < 3) {
         const message = `${what} needs three or more points, but this is ${kindOf(value)}`;
         return cx.report.error("type", node.span, message, "write `[(0, 0), (1 m, 0), (0, 1 m)]`");
       }
       return allOf(value.items.map((item, i) => {
-        return quantities(cx, item, [spansOf(node)[i + 1] ?? node.span], 2, { ...need, what: "a point" })?.map((term) =>
+        return quantities(cx, item, [spans[i + 1] ?? node.span], 2, { ...need, what: "a point" })?.map((term) =>
           term.value!
         );
       }));
+    }
     default:
       return allOf([quantity(cx, value, node.span, need)]);
   }
