@@ -1,7 +1,7 @@
 /** Takes a model as far as it can go without running: check, compile, and prepare. */
 import { compile, type Compiled, Inputs } from "../compiler/mod.ts";
 import { namesOf } from "../language/catalog/entry.ts";
-import { INTEGRATORS } from "../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../language/catalog/integrators.ts";
 import {
   check,
   type CheckOptions,

@@ -2,7 +2,7 @@
 import { finish } from "../api/execute.ts";
 import { summarise } from "../api/summary.ts";
 import { namesOf } from "../language/catalog/entry.ts";
-import { MESH_INTEGRATORS } from "../language/catalog/stepping.ts";
+import { MESH_INTEGRATORS } from "../language/catalog/integrators.ts";
 import type { Model } from "../language/mod.ts";
 import { DYN, here, inTurns, measure, median, ready, stepper, table } from "./measure.ts";
 import { logPlot } from "./plot.ts";

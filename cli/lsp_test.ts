@@ -127,7 +127,7 @@ withServer(
 );
 
 withServer("slow facts can be cancelled, hold up no other request, and give way to the next edit", async (client) => {
-  const slow = "sum(i = 1..900000, sum(j = 1..900000, sin(i * j * x / 1 m))) < 1";
+  const slow = "sum(i = 1..30000, sum(j = 1..30000, sin(i * j * x / 1 m))) < 1";
   await client.open("m.dyn", MODEL.replace("x < 0.5 m", slow));
   const source = new CancellationTokenSource();
   const hints = client.connection.sendRequest("textDocument/inlayHint", client.at("m.dyn"), source.token).catch((

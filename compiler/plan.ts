@@ -247,7 +247,7 @@ export function planOf(model: Model, inputs: Inputs, report: Report, domain: Dom
         isDear: zones?.list.some(({ law }) => law!.cell),
         symmetric: !specimen && (zones?.list.every(({ law }) => law!.symmetric) ?? true),
         slips: zones?.list.some(({ law }) => !law!.stable) ?? false,
-        stiffens: zones?.list.some(({ law }) => law!.name === "snow" || law!.name === "hypoplastic"),
+        stiffens: zones?.list.some(({ law }) => law!.behaviour.stiffens),
         specimen: specimen && (physics.fault ? ["xz", "yz", "zz"] : physics.components),
         newton: { ...model.newton.settings, initial: +(model.newton.words.tangent === "initial") },
       }

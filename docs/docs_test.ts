@@ -44,7 +44,7 @@ const SETTING = {
 const SAND = "material sand { density = 2000 kg/m^3, young = 1 GPa, poisson = 0.3 }";
 const FILES = {
   "valley.msh": textOf("testing/valley.msh"),
-  "RSN6.AT2": "A record\nof nothing\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 2, DT= .01 SEC\n0 0\n",
+  "RSN6.AT2": "A record\nof nothing\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 4, DT= .01 SEC\n0 1 0\n0\n",
   "one.txt": "0\n1\n0\n",
   "avd.csv": "Time [s],Velocity [m/s]\n0,0\n1,0\n",
 };

@@ -106,8 +106,7 @@ export const LATTICE_RESULTS = {
   permeability: 0,
   connected_porosity: 3,
   tortuosity: 6,
-  total_porosity: 9,
-  size: 10,
+  size: 9,
 } as const;
 
 export interface Lattice {

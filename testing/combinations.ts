@@ -2,7 +2,7 @@
 import { named, namesOf } from "../language/catalog/entry.ts";
 import { lawOf, LAWS, lawsOf } from "../language/catalog/materials.ts";
 import { METHODS, PHYSICS } from "../language/catalog/physics.ts";
-import { INTEGRATORS } from "../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../language/catalog/integrators.ts";
 
 export interface Combination {
   readonly physics: string;
@@ -60,10 +60,10 @@ const SAMPLES: Readonly<Record<string, string>> = {
   compaction_hardening: "50",
   preconsolidation: "8 kPa",
   critical_slope: "1.5",
-  static_friction: "0.2",
-  limit_friction: "0.3",
-  inertial_number: "0.3",
-  grain_size: "1 mm",
+  static_friction_coefficient: "0.2",
+  limit_friction_coefficient: "0.3",
+  reference_inertial_number: "0.3",
+  grain_diameter: "1 mm",
   confinement: "10 kPa",
   tensile_strength: "2 kPa",
   fracture_energy: "100 N/m",

@@ -53,7 +53,7 @@ const layer = (material: string, more: string, physics = "") =>
 Deno.test("D3: a column consolidates, and Bingham's bed resists", () => {
   const column = (more: string) =>
     layer(
-      `debris { grain_density = 2500 kg/m^3, porosity = 0.3, consolidation = 2.92 m^2/s${more} }`,
+      `debris { grain_density = 2500 kg/m^3, porosity = 0.3, consolidation_coefficient = 2.92 m^2/s${more} }`,
       `initial depth = 10 m
       initial p = 100 kPa
       time { step = 10 ms, until = 10 s }
@@ -112,7 +112,7 @@ Deno.test("D4: a block runs out dry, saturated and liquefied", () => {
     /initial p.*/,
     "",
   ], [/param.*/, ""]];
-  const saturated: [string | RegExp, string][] = [[", consolidation = 2.92 m^2/s", ""], ...dry.slice(1)];
+  const saturated: [string | RegExp, string][] = [[", consolidation_coefficient = 2.92 m^2/s", ""], ...dry.slice(1)];
   for (const [edits, centre, gate] of [[dry, -3.48, 4.23], [saturated, 0.5, 3.94], [[], 5.59, 3.03]] as const) {
     const { of } = solved(example("flows/liquefied", ...edits));
     assertAlmostEquals(of("centre").at(-1)!, centre, 0.4), assertNear(of("gate").at(-1)!, gate, 0.05);
@@ -127,7 +127,7 @@ Deno.test("a lake in a bowl sloshes with Thacker's period", () => {
     load gravity = 4.5 m/s^2
     time { step = pi / 1.2 * 1 s, until = pi / 0.3 * 1 s }
     probe centre = mean(x * depth) / mean(depth)
-    probe middle = depth + bed at (-2 m, 0)
+    probe middle = depth + terrain at (-2 m, 0)
     expect final(centre) == -2 m within 0.5 %
     expect final(middle) == 1.04 m within 3 %`);
 });
@@ -198,7 +198,10 @@ Deno.test("terrain files as programs write them, and as they go wrong", () => {
 
 Deno.test("threads and a checkpoint change no bit", () => {
   assertRepeats(
-    example("flows/two_phases", ["1 mm/s", "1 m/s, consolidation = 1 m^2/s, friction = 1 deg"], ["1.5 s", "0.3 s"]),
+    example("flows/two_phases", ["1 mm/s", "1 m/s, consolidation_coefficient = 1 m^2/s, friction = 1 deg"], [
+      "1.5 s",
+      "0.3 s",
+    ]),
     20,
   );
 });
@@ -221,7 +224,7 @@ Deno.test("a gap in a terrain has no height, and one that is not declared draws 
     material water: fluid { density = 1000 kg/m^3 }
     initial depth = 1 m where x < 2 m
     time { step = 1 ms, until = 1 ms }
-    probe lowest = min(bed)`;
+    probe lowest = min(terrain)`;
   const files = (gap) => ({ "bed.asc": `ncols 6\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n5 5 5 5 5 ${gap}\n` });
   assertEquals(simulate(model, { files: files(-9999) }).probes.lowest.final, NaN);
   assertTold(model, /NODATA_value -32768/, { files: files(-32768) });

@@ -1,6 +1,6 @@
 /** Discrete grains, alone and as a law. */
 import { assertAlmostEquals, assertEquals, assertNotEquals } from "@std/assert";
-import { assertHolds, assertRepeats, assertTold } from "../testing/models.ts";
+import { assertHolds, assertRepeats, assertTold, simulate } from "../testing/models.ts";
 import { assertNear, example, solved } from "../testing/soils.ts";
 
 const CONTACT = "grain_density = 2700 kg/m^3, k_n = 2.2e6 N/m, k_t = 1.9e6 N/m, friction = 30 deg";
@@ -200,4 +200,22 @@ Deno.test("grains that are crushed, pulled or pushed out of their box are told o
   assertTold(box("1 N/m", 1, "load gravity = (0, 0, -1 gn)\ntime { step = 10 ms, until = 1 s }"), /is crushed/);
   assertTold(box("1 MN/m", 2, "load pressure = -1 kPa on top\nanalysis static"), /cannot bear a pull/);
   assertTold(box("1 MN/m", 2, "load pressure = 1 kPa on right\nanalysis static"), /out of the opposite face/);
+});
+
+Deno.test("a side that cannot keep up with its pressure is warned of", () => {
+  const pressed = (pace: number) =>
+    box(
+      "3, 3, 3",
+      `fix u.x on left, right
+      fix u.y on front, back
+      fix u.z on bottom
+      load pressure = 1 MPa * (1 + ramp(t, 0.2 ms)) on top
+      time { until = 0.2 ms }
+      probe borne = -mean(stress.zz)`,
+      `, packing_pressure = 1 MPa, pace = ${pace}`,
+    );
+  assertTold(pressed(1e-6), /warning.*lagged behind its pressure/);
+  const { run, probes } = simulate(pressed(0.01));
+  assertEquals(run.warnings, []);
+  assertNear(probes.borne!.final, 2e6, 0.02);
 });

@@ -2,7 +2,7 @@
 import { assertAlmostEquals, assertEquals, assertLess, assertStringIncludes } from "@std/assert";
 import { oscillatorFor } from "../api/studies/spectrum.ts";
 import { namesOf } from "../language/catalog/entry.ts";
-import { MESH_INTEGRATORS as INTEGRATORS } from "../language/catalog/stepping.ts";
+import { MESH_INTEGRATORS as INTEGRATORS } from "../language/catalog/integrators.ts";
 import { stehfestWeights } from "../runtime/integrators/stehfest.ts";
 import { assertHolds, inProject, loadText, simulate } from "../testing/models.ts";
 import { NEEDS_SHARED, shared } from "../testing/outside.ts";

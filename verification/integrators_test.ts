@@ -1,6 +1,6 @@
 import { assertAlmostEquals, assertEquals, assertGreater, assertLess } from "@std/assert";
 import { namesOf } from "../language/catalog/entry.ts";
-import { MESH_INTEGRATORS as CATALOG } from "../language/catalog/stepping.ts";
+import { MESH_INTEGRATORS as CATALOG } from "../language/catalog/integrators.ts";
 import { INTEGRATORS } from "../runtime/integrators/mod.ts";
 import { assertHolds, errorOf, simulate } from "../testing/models.ts";
 

@@ -10,7 +10,7 @@ const sample = (physics: string, cells: string, more = "") =>
    analysis static
    probe k = permeability.x
    probe open = connected_porosity.x
-   probe pores = total_porosity
+   probe pores = mean(porosity)
    probe detour = tortuosity.x
    ${more}
   `;

@@ -92,6 +92,10 @@ const MODELS: Record<string, [model: string, message: RegExp]> = {
   "modes": [`${ROD}analysis modes { count = 1e15 }`, /so many modes/],
   "steps": [`${ROD}time { until = 1e300 }`, /may have 20,000,000/],
   "increments": [`${ROD}fix u on left\nanalysis static { increments = 1e15 }`, /20,000,000 increments/],
+  "recorded": [
+    `${ROD}time { step = 1, until = 1.9e7 }\n${lines(20, (i) => `probe p${i} = u at 0`)}`,
+    /250,000,000 values/,
+  ],
   "include_cycle": [read("self.inp"), /more than 8 deep/],
   "include_fan": [read("fan0.inp"), /included too many times/],
   "sets": [read("sets.inp"), /20,000,000 members/],

@@ -26,7 +26,7 @@ Deno.test("S1: the sums of the cubic kernel on a square lattice", () => {
   assertHolds(`units none
     physics shallow_flow
     mesh rectangle { size = (11, 11), cells = (11, 11) }
-    method sph { smoothing = 1.2 }
+    method sph { smoothing_factor = 1.2 }
     material a: fluid {}
     initial depth = 1
     time { until = 1e-9 }
@@ -91,7 +91,7 @@ Deno.test("S3: a confining pressure acts on the first two rows, and is balanced 
     expect first(0) == 0.9338 within 0.001
     expect second(0) == 0.0570 within 0.001
     expect deeper(0) < 1e-12`);
-  assertHolds(`${square(8, "damping_ratio = 0.2")}${ELASTIC}
+  assertHolds(`${square(8, "drag = 0.2")}${ELASTIC}
     load pressure = 1e-4 on outline
     time { until = 200 }
     probe worst = max(abs(stress.xx + 1e-4) + abs(stress.xy))
@@ -101,8 +101,8 @@ Deno.test("S3: a confining pressure acts on the first two rows, and is balanced 
 Deno.test("S5: steady shear of the μ(I) law", () => {
   assertHolds(`physics specimen
     material a: mu_i {
-      density = 2500 kg/m^3, young = 100 MPa, poisson = 0.3, grain_size = 1 mm
-      static_friction = 0.38, limit_friction = 0.64, inertial_number = 0.279
+      density = 2500 kg/m^3, young = 100 MPa, poisson = 0.3, grain_diameter = 1 mm
+      static_friction_coefficient = 0.38, limit_friction_coefficient = 0.64, reference_inertial_number = 0.279
     }
     stage press {
       load pressure = 1 kPa
@@ -176,7 +176,7 @@ Deno.test("a column at rest bears on its floor with its weight, and still water 
   for (const floor of ["fix u.y on bottom", "coupling contact on bottom"]) {
     assertHolds(`physics solid
       mesh rectangle { size = (0.4 m, 1 m), cells = (4, 10) }
-      method sph { damping_ratio = 0.1 }
+      method sph { drag = 0.1 }
       material a { density = 2000 kg/m^3, young = 10 MPa, poisson = 0.3 }
       fix u.x on left, right
       ${floor}

@@ -122,7 +122,7 @@ function movingOf({ model: { physics, method } }: Ready, plan: Moving): string {
   const gradient = physics!.shallow ? "" : `, a ${words.gradient} gradient`;
   return `It is carried by ${count(plan.count, "smoothed particle")}, with a ${
     KERNELS[words.kernel!]
-  } kernel whose length is ${settings.smoothing} spacings${gradient}, and an artificial viscosity with the factors ${settings.artificial_viscosity} and ${settings.shock_viscosity}. Walls are mirrors.`;
+  } kernel whose length is ${settings.smoothing_factor} spacings${gradient}, and an artificial viscosity with the factors ${settings.artificial_viscosity} and ${settings.shock_viscosity}. Walls are mirrors.`;
 }
 
 function latticeOf({ plan }: Ready, { voxels, relaxation }: Lattice): string {

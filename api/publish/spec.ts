@@ -1,8 +1,8 @@
 /** The methods section of a paper, from a model and the catalog. */
 import { named } from "../../language/catalog/entry.ts";
-import { NONLINEAR_LAWS } from "../../language/catalog/nonlinear.ts";
+import { NONLINEAR_LAWS } from "../../language/catalog/laws.ts";
 import { COUPLINGS } from "../../language/catalog/porous.ts";
-import { INTEGRATORS } from "../../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../../language/catalog/integrators.ts";
 import { lawOf, regionProperties } from "../../language/catalog/materials.ts";
 import { count, listOf, type Model, type Properties, textOf } from "../../language/mod.ts";
 import { siUnit } from "../../language/units/dimension.ts";

@@ -1,5 +1,5 @@
 /** What `physics heat` asks of a model as a whole. */
-import { INTEGRATORS } from "../../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../../language/catalog/integrators.ts";
 import { namesOf } from "../../language/catalog/entry.ts";
 import { brief, evaluator, listOf, readersOf, type Stage } from "../../language/mod.ts";
 import type { Term } from "../../language/term.ts";

@@ -1,6 +1,6 @@
 /** The memory that a run will take, estimated before it takes any. */
 import { named } from "../../language/catalog/entry.ts";
-import { INTEGRATORS } from "../../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../../language/catalog/integrators.ts";
 import { count, isImplicit, type Model, type Report } from "../../language/mod.ts";
 import { MOST_PAGES, PAGE } from "../../runtime/plan.ts";
 import type { Element } from "../basis/elements.ts";

@@ -14,7 +14,7 @@ import { Bins } from "../points/bins.ts";
 export const BOX = layoutOf({
   started: 1, trials: 1, low: 3, size: 3, shift: 18, goal: 18, before: 18, speed: 18, pressure: 6, former: 6, servo: 6, wall: 6, grip: 6, gravity: 3,
   corner: 3, edges: 9, inverse: 9, volume: 1, drift: 9, slide: 3, images: 81, swell: 1, growth: 1, cap: 1, damping: 1, step: 1,
-  isStatic: 1, pace: 1, tolerance: 1, least: 1, radius: 1, largest: 1, density: 1, skin: 1, strained: 1, resting: 1, lost: 1, work: 1,
+  isStatic: 1, pace: 1, tolerance: 1, least: 1, radius: 1, largest: 1, density: 1, skin: 1, strained: 1, resting: 1, lagging: 1, lost: 1, work: 1,
 });
 
 /** What the grains add up to. Each contact counts twice. `pushes` are the forces on the walls, and `firmness` their stiffness. */

@@ -7,12 +7,12 @@ import { range } from "../basis/elements.ts";
 import type { Build } from "../conditions/build.ts";
 import { driversAt } from "../conditions/loads.ts";
 import type { Zones } from "../domain/zones.ts";
-import { at, call, type Expr, type Kernel, lift } from "../kernel/code.ts";
+import { at, call, type Expr, type Kernel, lift, load } from "../kernel/code.ts";
 import { Emitter } from "../kernel/emitter.ts";
 import { constant, importer, type Node, node, sum } from "../kernel/graph.ts";
 import { eachPair, readRow } from "../particles/records.ts";
 import { axisOf, Box, periodicAxes } from "../points/faces.ts";
-import { chunkOf, type Scheme, told } from "../points/scheme.ts";
+import { chunkOf, holds, type Scheme, told } from "../points/scheme.ts";
 import { checkOverlaps, grainsAt, type Heap, heapOf } from "./body.ts";
 import { BOX, Cell, SUMS } from "./cell.ts";
 import { type Face, facesIn, isWall } from "./faces.ts";
@@ -22,6 +22,7 @@ import { GrainReadings } from "./readings.ts";
 import { radiiOf, type Room, SPHERE, volumeOf } from "./seeds.ts";
 import { bearingOf, byFace } from "./steering.ts";
 
+/** The last is a notice. */
 const TROUBLES: readonly Trouble[] = [
   {
     code: "inverted",
@@ -32,6 +33,11 @@ const TROUBLES: readonly Trouble[] = [
     code: "limit",
     what: "could touch another from both sides of the periodic box",
     cure: "use at least three grains across it, and shear it less far",
+  },
+  {
+    code: "limit",
+    what: "a side has lagged behind its pressure, since it moves no faster than `pace`",
+    cure: "raise the material's `pace`, or change the pressure more slowly",
   },
 ];
 
@@ -98,6 +104,11 @@ class Grains implements Scheme {
     box.write("isStatic", constant(+isStatic)), box.write("step", told(e, this.#header, "step"));
     e.k.run(this.#kernels.steer, this.#base);
     e.k.store(this.#header + POINT_HEADER.resting, e.value(box.one("resting")).lane(0));
+    const notice = this.#header + POINT_HEADER.notice;
+    e.k.if(
+      holds(e, box.one("lagging")).and(load("f64", notice).eq(0)),
+      () => e.k.store(notice, e.value(constant(TROUBLES.length)).lane(0)),
+    );
   }
 
   stageOf(stage: Stage) {

@@ -26,6 +26,8 @@ import { reachOf } from "./search.ts";
 
 /** The share of its error that a servo would mend in one step, if the grains stood still. */
 const GAIN = 0.3;
+/** The share of its pressure by which a side may lag. */
+const LAG = 0.1;
 
 const FACES = range(6);
 export const byFace = (all: Vector) => FACES.map((face) => all.slice(3 * face, 3 * face + 3));
@@ -124,10 +126,17 @@ export function steerKernel(module: Module, cell: Cell): Kernel {
 
     const mending = (error: Node, stiffness: Node) =>
       clamped(error.mul(GAIN).div(stiffness.add(1e-300)), limit.neg(), limit).mul(not(resting));
+    const stiffnessOf = (face: number, axis = axisOf(face)) =>
+      periodic[axis] ? modulus : sums.read("firmness")[face]!.mul(size[axis]!).div(areas[axis]!);
+    // A side lags if it is at full speed, and still far from its pressure.
+    const lags = FACES.map((face) => {
+      const error = node("abs", errors[face]!);
+      return node("lt", limit.mul(stiffnessOf(face)), error.mul(GAIN)).mul(node("lt", scale.mul(LAG), error));
+    });
+    box.write("lagging", greatest(lags).mul(not(box.one("isStatic"))));
     const share = node("if", step, node("if", box.one("isStatic").mul(node("lt", limit, far)), limit.div(far), 1), 0);
     const next = FACES.map((face) => {
-      const axis = axisOf(face),
-        stiffness = periodic[axis] ? modulus : sums.read("firmness")[face]!.mul(size[axis]!).div(areas[axis]!);
+      const [axis, stiffness] = [axisOf(face), stiffnessOf(face)];
       const sought = shifts[face]![axis]!.add(mending(errors[face]!, stiffness).mul(size[axis]!).mul(signOf(face)));
       return shifts[face]!.map((own, i) =>
         node(

@@ -163,6 +163,7 @@ function respond(e: Emitter, point: Strained): Response {
 export const hypoplastic: Behaviour = {
   respond,
   isOpaque: true,
+  stiffens: true,
   derive: calibrated,
   traits: (_, finite) => ({ tensors: 3, scalars: finite ? 9 : 0 }),
   demands(constants) {

@@ -29,6 +29,8 @@ export interface Behaviour {
   traits?(constants: Constants, finite: boolean): Partial<Pick<Law, "tensors" | "scalars" | "symmetric" | "stable">>;
   /** It is integrated in a loop, and so has no derivatives: its tangent is taken by differences. */
   readonly isOpaque?: boolean;
+  /** Its moduli can grow many times over within a small strain, so an explicit run watches its limit. */
+  readonly stiffens?: boolean;
 }
 
 /** A behaviour with the constants of a material. */

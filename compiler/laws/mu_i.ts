@@ -11,10 +11,12 @@ function returned(_: Emitter, { law, constant: of, rate }: Strained, trial: read
   const [G, dilatation] = [of("shear"), sum(trial)], p = of("lame").add(G.mul(2 / 3)).mul(dilatation).neg();
   const deviator = trial.map((strain) => strain.sub(dilatation.mul(1 / 3)));
   const shear = node("sqrt", dot(deviator, deviator).mul(2).add(1e-300));
-  const excess = shear.mul(G).sub(p.mul(of("static_friction")));
+  const excess = shear.mul(G).sub(p.mul(of("static_friction_coefficient")));
   const density = of(law.constants.grain_density ? "grain_density" : "density");
-  const a = rate.mul(of("grain_size")).mul(node("sqrt", density.div(p))).div(of("inertial_number"));
-  const middle = G.add(a.mul(p.mul(of("limit_friction").sub(of("static_friction"))).sub(excess)));
+  const a = rate.mul(of("grain_diameter")).mul(node("sqrt", density.div(p))).div(of("reference_inertial_number"));
+  const middle = G.add(
+    a.mul(p.mul(of("limit_friction_coefficient").sub(of("static_friction_coefficient"))).sub(excess)),
+  );
   const slip = excess.mul(2).div(middle.add(node("sqrt", middle.square().add(G.mul(a).mul(excess).mul(4)))));
   const isLoose = node("lt", p, 0), flows = node("lt", 0, excess).mul(node("lt", 0, p)).mul(node("lt", rate, Infinity));
   const share = node("if", isLoose, 1, node("if", flows, slip.div(shear), 0));
@@ -24,15 +26,15 @@ function returned(_: Emitter, { law, constant: of, rate }: Strained, trial: read
 
 export const muI: Behaviour = {
   ...byReturn(returned),
-  demands: ({ limit_friction, static_friction, density }) => [
+  demands: ({ limit_friction_coefficient, static_friction_coefficient, density }) => [
     {
-      property: "limit_friction",
-      margin: sub(limit_friction!, static_friction!),
-      message: "this is below `static_friction`",
+      property: "limit_friction_coefficient",
+      margin: sub(limit_friction_coefficient!, static_friction_coefficient!),
+      message: "this is below `static_friction_coefficient`",
       cure: "keep it at least that",
     },
     {
-      property: "grain_size",
+      property: "grain_diameter",
       margin: number(density ? 0 : -1),
       message: "the inertial number needs a density",
       cure: "add `density`",

@@ -3,7 +3,7 @@ import { constant, type Node, node, sum } from "../kernel/graph.ts";
 import { byReturn, plasticVolume } from "./plastic.ts";
 import { BY_DEVIATOR } from "./surfaces.ts";
 
-export const snow = byReturn((_, point, trial) => {
+const clamping = byReturn((_, point, trial) => {
   const [low, high] = [point.constant("compression_limit").neg(), point.constant("stretch_limit")].map((limit) =>
     node("log", limit.add(1))
   ) as [Node, Node];
@@ -17,3 +17,5 @@ export const snow = byReturn((_, point, trial) => {
     stiffening: node("exp", point.constant("compaction_hardening").mul(constant(1).sub(volume))),
   };
 });
+
+export const snow = { ...clamping, stiffens: true };

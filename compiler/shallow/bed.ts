@@ -61,7 +61,7 @@ export function consolidate(flow: Flow, drop: Drop): void {
   const [{ e }, old, { terms }, term] = [drop, drop.read("column"), flow.mixture, termAt(flow, drop)],
     layers = old.length;
   if (layers === 0) return;
-  const ratio = term(terms.consolidation).mul(told(e, flow.header, "step")).mul(layers ** 2).div(
+  const ratio = term(terms.consolidation_coefficient).mul(told(e, flow.header, "step")).mul(layers ** 2).div(
     drop.one("depth").square(),
   );
   const load = drop.one("buoyant").mul(single(flow.stage, e).one("gravity")).mul(drop.one("rise"));

@@ -50,7 +50,7 @@ export class FlowReadings extends NodalReadings {
       bed_stress: () => over([shear], grains),
       velocity,
       fluid_velocity: () => moving.length > d ? over(moving.slice(d), water) : velocity(),
-      bed: () => [this.flow.bed.heightAt(e, position)],
+      terrain: () => [this.flow.bed.heightAt(e, position)],
     };
     return (name) => all[name]!();
   }

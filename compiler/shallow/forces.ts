@@ -76,7 +76,7 @@ export function movePass(flow: Flow): Pass {
 export function depthPass(flow: Flow): Pass {
   const { neighbours, phases, spacing, header, mixture: { terms }, build: { model, physics: { dimension: d } } } = flow;
   return eachDrop(flow, "find_depths", (drop) => {
-    const [{ e }, sums, usual] = [drop, new Sums(drop.e, 4), model.method.points!.settings.smoothing! * spacing];
+    const [{ e }, sums, usual] = [drop, new Sums(drop.e, 4), model.method.points!.settings.smoothing_factor! * spacing];
     neighbours.each(drop, (link) => {
       const [alike, depth] = [isAlike(drop, link), link.other.one("volume").mul(link.value)];
       const theirs = depth.mul(not(alike));

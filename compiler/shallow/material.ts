@@ -26,8 +26,8 @@ const NEEDS = [
   ["porosity", "grain_density"],
   ["grain_density", "porosity"],
   ["fluid_density", "porosity"],
-  ["consolidation", "porosity"],
-  ["drained", "consolidation"],
+  ["consolidation_coefficient", "porosity"],
+  ["drained", "consolidation_coefficient"],
   ["settling_exponent", "settling_velocity"],
 ];
 const RIVALS = [["density", "grain_density"], ["yield_stress", "flow_index"], [
@@ -93,12 +93,12 @@ export function mixtureOf(build: Build): Mixture | undefined {
       "remove it, or give the physics `phases = 2`",
     );
   }
-  for (const own of initials.filter(({ field }) => field === "p" && !has("consolidation"))) {
+  for (const own of initials.filter(({ field }) => field === "p" && !has("consolidation_coefficient"))) {
     report.error(
       "missing",
       own.span,
       "nothing carries an excess pore pressure",
-      "give the `debris` its `consolidation`",
+      "give the `debris` its `consolidation_coefficient`",
     );
   }
   if (report.errorCount > 0) return undefined;

@@ -49,7 +49,7 @@ function beginKernel(flow: Flow, { table, count, spacing }: Drops): string {
           drop.write("porosity", pores),
           drop.write("buoyant", term(mixture.buoyant));
         for (const name of ["h", "wanted"] as const) {
-          drop.write(name, constant(model.method.points!.settings.smoothing! * flow.spacing));
+          drop.write(name, constant(model.method.points!.settings.smoothing_factor! * flow.spacing));
         }
         if (phase > 0) return;
         drop.write("column", ...range(layers).map((i) => seed[DROP.p]!.mul(1 - i / layers))),
@@ -100,7 +100,7 @@ export function shallowOf(build: Build, grid: GridMesh, inputs: Inputs): Scheme 
   if (!drops) return undefined;
   const [{ phases, layers }, box, header] = [shallow!, new Box(build.places!), module.reserve(POINT_HEADER.size)];
   const count = phases * drops.count,
-    records = rowsOf(module, count, sizesOf(d, phases, mixture.terms.consolidation ? layers : 0));
+    records = rowsOf(module, count, sizesOf(d, phases, mixture.terms.consolidation_coefficient ? layers : 0));
   const flow: Flow = {
     ...{ build, header, records, count, phases, mixture, bed, planes: box.planes },
     neighbours: new Neighbours(module, header, records, count, new Smoothing(words.kernel!, d)),
@@ -153,7 +153,7 @@ export function shallowOf(build: Build, grid: GridMesh, inputs: Inputs): Scheme 
       return { steering: { enter: aim, aim }, drivers: [] };
     },
     plan() {
-      const [h, g] = [settings.smoothing! * flow.spacing, Math.max(...model.stages.map(gravityOf))];
+      const [h, g] = [settings.smoothing_factor! * flow.spacing, Math.max(...model.stages.map(gravityOf))];
       const points: Moving = {
         ...{ method: "sph", noun: "the flow", count, unknowns: d * count, chunk: chunkOf(count), header },
         ...{
@@ -166,7 +166,7 @@ export function shallowOf(build: Build, grid: GridMesh, inputs: Inputs): Scheme 
         move: movePass(flow),
         search: flow.neighbours.search(
           range(d).map((i) => (ends[2 * i + 1]! - ends[2 * i]!) / h),
-          phases * settings.smoothing! ** d,
+          phases * settings.smoothing_factor! ** d,
         ),
         passes: [depthPass(flow), ...forcePasses(flow)],
         survey: [readings.survey()],

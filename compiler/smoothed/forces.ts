@@ -53,7 +53,7 @@ export function movePass(solid: Solid, walls: Walls, obstacles: Obstacles | unde
         }
         const moved = batch.kind === RIGID ? obstacles!.carried(pair) : { u, drift };
         const J = batch.kind === WATER ? pair.one("J") : clamped(pair.one("J"), ...VOLUMES);
-        const h = pair.one("size").mul(settings.smoothing!)
+        const h = pair.one("size").mul(settings.smoothing_factor!)
           .mul(batch.kind === WATER || words.smoothing_length === "variable" ? node("pow", J, 1 / d) : 1);
         pair.write("u", ...moved.u),
           pair.write("drift", ...moved.drift),
@@ -174,7 +174,7 @@ export function forcePass(solid: Solid, walls: Walls, drag: number): Pass {
       own.add("work", dot(outer, drift).mul(step));
       e.k.if(holds(e, not(isKind(own, RIGID))), () => {
         const damping = own.one("drag").div(mass).add(
-          own.one("sound").div(own.one("h")).mul(settings.damping_ratio ?? 0),
+          own.one("sound").div(own.one("h")).mul(settings.drag ?? 0),
         );
         const force = added(
           gather(solid, own),

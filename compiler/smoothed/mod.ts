@@ -254,7 +254,7 @@ export class SmoothedSolid implements Solid, Scheme {
         pair.write("strain", ...symmetricParts(symmetricPart(gradient), d)),
           pair.write("J", determinant(plusIdentity(gradient)));
         pair.write("position", ...pair.read("origin").map((x, i) => x.add(u[i]!)));
-        pair.write("h", pair.one("size").mul(this.settings.smoothing!));
+        pair.write("h", pair.one("size").mul(this.settings.smoothing_factor!));
       });
       this.#obstacles?.begin(e);
     }).name;
@@ -301,7 +301,7 @@ export class SmoothedSolid implements Solid, Scheme {
         0,
         ...own.map((batch) =>
           this.#most(batch, this.#soundOf(batch), (square, size) =>
-            Math.sqrt(square) / (STABLE * settings.smoothing! * size))
+            Math.sqrt(square) / (STABLE * settings.smoothing_factor! * size))
         ),
       );
     // Drag evens out the velocities of water and soil at this rate.
@@ -322,7 +322,7 @@ export class SmoothedSolid implements Solid, Scheme {
     const energies = records.sizes.energy > 0 ? module.reserve(32) : undefined;
     const passes = [stressPass(this), ...obstacles ? [obstacles.touchPass()] : [], forcePass(this, walls, drag)];
     if (obstacles) passes.push(obstacles.sumPass(rateOf(batches.filter(({ kind }) => kind === RIGID))));
-    const size = this.#sizeOf(0) * settings.smoothing!, table = seeds.table.slice();
+    const size = this.#sizeOf(0) * settings.smoothing_factor!, table = seeds.table.slice();
     for (let id = 0; id < count; id++) table[SEED.size * id + SEED.spacing] = this.#sizeOf(id);
     const points: Moving = {
       ...{
@@ -357,7 +357,7 @@ export class SmoothedSolid implements Solid, Scheme {
       move: movePass(this, walls, obstacles),
       search: this.neighbours.search(
         walls.box.sizes.map((own) => own / size),
-        settings.smoothing! ** d * (batches.at(-1)!.parent === undefined ? 1 : 2),
+        settings.smoothing_factor! ** d * (batches.at(-1)!.parent === undefined ? 1 : 2),
       ),
       survey: energies ? [{ kernel: tallyKernel(build, energies), items: 1 }] : [],
       troubles: [{

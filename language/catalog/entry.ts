@@ -1,5 +1,5 @@
 /** The shapes of catalog entries. The checker and the reference pages read nothing else. */
-import type { Dimension } from "../units/dimension.ts";
+import { type Dimension, NUMBER } from "../units/dimension.ts";
 
 export interface Range {
   readonly above?: number;
@@ -54,6 +54,16 @@ export interface Property {
   readonly block?: readonly Property[];
   readonly default?: number | string;
   readonly required?: boolean;
+}
+
+/** A number with no dimension, and its default. */
+export function plain(name: string, symbols: string[], range: Range, value: number, help: string): Property {
+  return { name, symbols, dimension: NUMBER, range, default: value, help };
+}
+
+/** A quantity that may vary in space. */
+export function graded(name: string, symbols: string[], dimension: Dimension, range: Range, help: string): Property {
+  return { name, symbols, dimension, range, varies: "space", help };
 }
 
 export const tex = String.raw;

@@ -28,7 +28,7 @@ export const GRAINS: Entry = {
     { name: "seed", dimension: d.NUMBER, range: { from: 0, to: 2 ** 31 }, whole: true, default: 1, help: "The same seed gives the same packing." },
     { name: "packing_pressure", dimension: d.PRESSURE, range: POSITIVE, help: "The grains start at rest under this pressure." },
     { name: "packing_friction", ...ANGLE, help: "While they are packed: 0 gives a dense packing, and `friction`, the default, a loose one." },
-    { name: "pace", dimension: d.NUMBER, range: { from: 1e-6, to: 0.1 }, default: 1e-3, help: "The inertial number ε̇ d √(ρ/p) at which a static change is made." },
+    { name: "pace", dimension: d.NUMBER, range: { from: 1e-6, to: 0.1 }, default: 1e-3, help: "The inertial number ε̇ d √(ρ/p) at which a static change is made. In time, a side that keeps a pressure moves no faster." },
     { name: "rest_tolerance", dimension: d.NUMBER, range: { from: 1e-8, to: 0.1 }, default: 1e-3, help: "They are at rest when the force on a grain is this share of that at a contact, and a side is as near to its pressure." },
   ] satisfies Property[],
 };

@@ -4,7 +4,7 @@ import { type Entry, namesOf, NOT_NEGATIVE, POSITIVE, type Property } from "./en
 import { FLOW_LAWS } from "./flows.ts";
 import { GRAINS, GRAINS_NEED } from "./grains.ts";
 import { POROUS } from "./porous.ts";
-import { NONLINEAR_LAWS, type NonlinearLaw } from "./nonlinear.ts";
+import { NONLINEAR_LAWS, type NonlinearLaw } from "./laws.ts";
 
 /** A law as one physics knows it. */
 export interface LawEntry extends Entry {

@@ -193,11 +193,10 @@ export const FIELDS: readonly FieldEntry[] = [
   { name: "contacts", only: "listed", dimension: d.NUMBER, components: [""], pointwise: true, help: "How many other grains one touches." },
   { name: "fabric", only: "listed", dimension: d.NUMBER, components: "gradient", help: "The mean of n ⊗ n over the contacts between grains; I/3 if they favour no direction." },
   { name: "depth", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "Of a shallow flow, with both its phases." },
-  { name: "bed", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "The height of the terrain; not a number where a file has none." },
+  { name: "terrain", only: "listed", dimension: d.LENGTH, components: [""], pointwise: true, help: "The height of the bed; not a number where a file has none." },
   { name: "bed_stress", only: "listed", dimension: d.PRESSURE, components: [""], pointwise: true, help: "The shear with which the bed resists a shallow flow at its present speed." },
   { name: "volume", only: "listed", dimension: d.VOLUME, components: [""], help: "Of all the shallow flow that is on the mesh. A line is 1 m wide." },
   { name: "permeability", only: "listed", dimension: d.AREA, components: "motion", help: "The intrinsic one of a `pore_flow`, along each axis. Only the axes that a probe names are solved." },
-  { name: "total_porosity", only: "listed", dimension: d.NUMBER, components: [""], help: "The share of the voxels that are pores." },
   { name: "connected_porosity", only: "listed", dimension: d.NUMBER, components: "motion", help: "The share of those that lie on a way through, along each axis." },
   { name: "tortuosity", only: "listed", dimension: d.NUMBER, components: "motion", help: "The shortest way through the pores from side to side, over the straight one." },
   { name: "flow", only: "listed", dimension: d.AREA, components: "motion", pointwise: true,
@@ -227,8 +226,8 @@ export const OWN_FIELDS: Readonly<Record<string, readonly string[]>> = {
     "reaction",
     "energy",
   ],
-  shallow_flow: ["depth", "velocity", "fluid_velocity", "porosity", "p", "bed", "bed_stress", "volume"],
-  pore_flow: ["permeability", "total_porosity", "connected_porosity", "tortuosity", "flow", "porosity"],
+  shallow_flow: ["depth", "velocity", "fluid_velocity", "porosity", "p", "terrain", "bed_stress", "volume"],
+  pore_flow: ["permeability", "connected_porosity", "tortuosity", "flow", "porosity"],
 };
 
 export function fieldsIn(physics: string): FieldEntry[] {

@@ -1,41 +1,31 @@
 /** The words of saturated soil. */
 import * as d from "../units/dimension.ts";
-import { type Entry, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
-import { POROSITY } from "./nonlinear.ts";
+import { type Entry, graded, NOT_NEGATIVE, POSITIVE, type Property } from "./entry.ts";
+import { POROSITY } from "./laws.ts";
 import { MEETINGS } from "./particles.ts";
 
 const VISCOSITY = d.times(d.PRESSURE, d.TIME);
 
-function graded(
-  name: string,
-  symbols: string[],
-  dimension: d.Dimension,
-  help: string,
-  more: Partial<Property> = {},
-): Property {
-  return { name, symbols, dimension, range: POSITIVE, varies: "space", help, ...more };
-}
-
 /** A material gives one of these. None has a symbol, since all three are called k. */
 // deno-fmt-ignore
 export const PERMEABILITIES: readonly Property[] = [
-  graded("hydraulic_conductivity", [], d.SPEED, "Darcy's flux per gradient of head, with g = 9.81 m/s².", { range: NOT_NEGATIVE }),
-  graded("permeability", [], d.AREA, "The intrinsic one, which needs `viscosity`.", { range: NOT_NEGATIVE }),
-  graded("mobility", [], d.over(d.AREA, VISCOSITY), "Darcy's flux per gradient of pressure.", { range: NOT_NEGATIVE }),
+  graded("hydraulic_conductivity", [], d.SPEED, NOT_NEGATIVE, "Darcy's flux per gradient of head, with g = 9.81 m/s²."),
+  graded("permeability", [], d.AREA, NOT_NEGATIVE, "The intrinsic one, which needs `viscosity`."),
+  graded("mobility", [], d.over(d.AREA, VISCOSITY), NOT_NEGATIVE, "Darcy's flux per gradient of pressure."),
 ].map((own, _, all) => ({ ...own, rivals: all }));
 
 // deno-fmt-ignore
 export const POROUS: readonly Property[] = [
   POROSITY,
-  graded("grain_density", ["ρ_s", "rho_s"], d.DENSITY, "With `porosity`, in place of `density`, which is that of the whole soil."),
-  graded("fluid_density", ["ρ_f", "rho_f"], d.DENSITY, "At no pressure.", { default: 1000 }),
-  graded("grain_bulk", ["K_s"], d.PRESSURE, "Without it the grains are incompressible."),
-  graded("fluid_bulk", ["K_f"], d.PRESSURE, "Without it the fluid is incompressible."),
+  graded("grain_density", ["ρ_s", "rho_s"], d.DENSITY, POSITIVE, "With `porosity`, in place of `density`, which is that of the whole soil."),
+  { ...graded("fluid_density", ["ρ_f", "rho_f"], d.DENSITY, POSITIVE, "At no pressure."), default: 1000 },
+  graded("grain_bulk", ["K_s"], d.PRESSURE, POSITIVE, "Without it the grains are incompressible."),
+  graded("fluid_bulk", ["K_f"], d.PRESSURE, POSITIVE, "Without it the fluid is incompressible."),
   ...PERMEABILITIES,
-  graded("viscosity", [], VISCOSITY, "Of the fluid."),
-  graded("permeability_exponent", [], d.NUMBER, "At finite strain the flux goes with (n/n₀) to this power.", { range: NOT_NEGATIVE, default: 0 }),
-  graded("solid_exponent", [], d.NUMBER, "And with (1 − n₀)/(1 − n) to this one. 3 and 2 are the law of Kozeny and Carman.", { range: NOT_NEGATIVE, default: 0 }),
-  graded("tortuosity", [], d.NUMBER, "It multiplies the fluid's inertia in its motion through the pores.", { range: { from: 1 }, default: 1 }),
+  graded("viscosity", [], VISCOSITY, POSITIVE, "Of the fluid."),
+  { ...graded("permeability_exponent", [], d.NUMBER, NOT_NEGATIVE, "At finite strain the flux goes with (n/n₀) to this power."), default: 0 },
+  { ...graded("solid_exponent", [], d.NUMBER, NOT_NEGATIVE, "And with (1 − n₀)/(1 − n) to this one. 3 and 2 are the law of Kozeny and Carman."), default: 0 },
+  { ...graded("tortuosity", [], d.NUMBER, { from: 1 }, "It multiplies the fluid's inertia in its motion through the pores."), default: 1 },
 ];
 
 export const PORE_FLUID: Entry = {

@@ -1,6 +1,6 @@
 /** Checks a model: text in, a `Model` and its diagnostics out. */
 import { PHYSICS } from "../catalog/physics.ts";
-import { DEFAULT_INTEGRATOR } from "../catalog/stepping.ts";
+import { DEFAULT_INTEGRATOR } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";
 import type { MeshSpec, Model, Physics, Properties } from "../model.ts";

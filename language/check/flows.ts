@@ -72,8 +72,8 @@ function checkShallow(report: Report, { stages, initials, physics }: Model, give
     }
   }
   const { layersSpan } = physics!.shallow!;
-  if (layersSpan && report.errorCount === 0 && !given.some((own) => own.has("consolidation"))) {
-    const cure = "remove it, or give the `debris` its `consolidation`";
+  if (layersSpan && report.errorCount === 0 && !given.some((own) => own.has("consolidation_coefficient"))) {
+    const cure = "remove it, or give the `debris` its `consolidation_coefficient`";
     report.warn("unused", layersSpan, "there is no column of pore pressure to divide into `layers`", cure);
   }
   if (report.errorCount === 0 && !initials.some(({ field }) => field === "depth")) {

@@ -1,7 +1,7 @@
 /** `method efg` and `method mlpg`, and what they can be combined with. */
 import { namesOf } from "../catalog/entry.ts";
 import { USUAL } from "../catalog/meshless.ts";
-import { INTEGRATORS } from "../catalog/stepping.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
 import type { CloudSpec, MeshSpec, Model, Physics, Properties } from "../model.ts";
 import { headOf, type Span } from "../source.ts";

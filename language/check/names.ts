@@ -2,7 +2,7 @@
 import { Budget, Overspent } from "../budget.ts";
 import { named, namesOf } from "../catalog/entry.ts";
 import { FUNCTIONS } from "../catalog/functions.ts";
-import { INVARIANTS } from "../catalog/nonlinear.ts";
+import { INVARIANTS } from "../catalog/laws.ts";
 import { FIELDS } from "../catalog/physics.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Host } from "../host.ts";

@@ -1,7 +1,7 @@
 /** What a nonlinear model can be combined with. */
 import { namesOf } from "../catalog/entry.ts";
 import { lawOf } from "../catalog/materials.ts";
-import { INTEGRATORS } from "../catalog/stepping.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Material, Model, Physics, Properties } from "../model.ts";
 import { headOf } from "../source.ts";

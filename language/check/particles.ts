@@ -1,7 +1,7 @@
 /** `method mpm`, `gmm` and `otm`, how their bodies meet, and what they can be combined with. */
 import { named } from "../catalog/entry.ts";
 import { MEETINGS } from "../catalog/particles.ts";
-import { INTEGRATORS } from "../catalog/stepping.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Material, Meeting, Model, Named, ParticleSpec, Physics, Properties, Stage } from "../model.ts";
 import { headOf, type Span, textOf } from "../source.ts";

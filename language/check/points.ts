@@ -42,9 +42,11 @@ export function pointsOf(cx: Context, physics: Physics, entry?: Entry, settings?
     cx.report.error("unused", given.span(name), `\`${name}\` is only for \`physics solid\``, "remove it");
   }
   const choice = chosen(own, given, headOf(given.whole));
-  const defaults = physics.shallow
-    ? { smoothing: 2, artificial_viscosity: 1, shock_viscosity: 2 }
-    : { smoothing: choice.words.kernel === "wendland" ? 1.5 : 1.2, artificial_viscosity: 0.1, shock_viscosity: 0 };
+  const defaults = physics.shallow ? { smoothing_factor: 2, artificial_viscosity: 1, shock_viscosity: 2 } : {
+    smoothing_factor: choice.words.kernel === "wendland" ? 1.5 : 1.2,
+    artificial_viscosity: 0.1,
+    shock_viscosity: 0,
+  };
   return own === SPH ? { ...choice, settings: { ...defaults, ...choice.settings } } : choice;
 }
 
@@ -63,9 +65,7 @@ function checkStage(refuse: Refuse, { physics, method }: Model, stage: Stage): v
   if (analysis && !analyses.includes(analysis.kind)) {
     const cure = kind === "lbm"
       ? "use `analysis static`: it finds the steady flow"
-      : `use \`time { … }\`${
-        kind === "sph" && !physics!.shallow ? ", with a `damping_ratio` to bring it to rest" : ""
-      }`;
+      : `use \`time { … }\`${kind === "sph" && !physics!.shallow ? ", with a `drag` to bring it to rest" : ""}`;
     refuse(analysis.span, analysis.kind === "time" ? "`time`" : `\`analysis ${analysis.kind}\``, cure);
   } else if (analysis?.kind === "time" && !POINT_INTEGRATORS.includes(integrator.kind)) {
     refuse(integrator.span, `\`${integrator.kind}\``, "use `leapfrog`");
@@ -144,8 +144,7 @@ const DRY_METHODS = ["mpm", "gmm", "dem"];
 
 /** The methods that can take a law of solids, if not all can. */
 export function methodsOf(law: string): readonly string[] | undefined {
-  // Under `otm` a uniform stress is not quite in balance, and sand with no elastic range creeps until it bears nothing.
-  return lawOf("solid", law)!.methods?.filter((own) => own !== "otm" || law !== "hypoplastic");
+  return lawOf("solid", law)!.methods;
 }
 
 /** Some laws of solids belong to some methods. */

@@ -1,7 +1,7 @@
 /** `physics pore_fluid` and `coupling`, and what a saturated model can be combined with. */
 import { namesOf } from "../catalog/entry.ts";
 import { COUPLINGS, PORE_FLUID } from "../catalog/porous.ts";
-import { INTEGRATORS } from "../catalog/stepping.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
 import type { Fluid, Model, Physics } from "../model.ts";
 import { headOf, type Span, textOf } from "../source.ts";

@@ -1,6 +1,6 @@
 /** Checks that a value is what its place needs, and says how to mend it if not. */
 import { describeRange, type Range, within } from "../catalog/entry.ts";
-import { INVARIANTS } from "../catalog/nonlinear.ts";
+import { INVARIANTS } from "../catalog/laws.ts";
 import { constantOf } from "../evaluate.ts";
 import { type Span, textOf } from "../source.ts";
 import { AXES, fieldOf, isAxis, number, PLACE, RESULTS, STAGE_TIME, type Term } from "../term.ts";

@@ -1,6 +1,8 @@
 /** Stages, and how each advances. */
 import { named } from "../catalog/entry.ts";
-import { ANALYSES, INTEGRATORS, SOLVERS, TIME } from "../catalog/stepping.ts";
+import { ANALYSES, TIME } from "../catalog/analyses.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
+import { SOLVERS } from "../catalog/solvers.ts";
 import type { Absorber, Analysis, Choice, Convection, Load, Model, Physics, Stage, Support } from "../model.ts";
 import { headOf, type Span } from "../source.ts";
 import { STAGE_TIME, type Term } from "../term.ts";

@@ -5,7 +5,7 @@ import { named, type Property } from "../catalog/entry.ts";
 import { TABLE } from "../catalog/functions.ts";
 import { lawsOf } from "../catalog/materials.ts";
 import { GRID_SIDES, OUTLINE } from "../catalog/meshes.ts";
-import { INVARIANTS } from "../catalog/nonlinear.ts";
+import { INVARIANTS } from "../catalog/laws.ts";
 import { FIELDS, fieldsIn, loadsFor, PHYSICS } from "../catalog/physics.ts";
 import { STATEMENTS } from "../catalog/statements.ts";
 import { isFluid } from "../check/porous.ts";

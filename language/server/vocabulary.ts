@@ -6,7 +6,9 @@ import { MESH_FILE, MESHES } from "../catalog/meshes.ts";
 import { NEWTON } from "../catalog/nonlinear.ts";
 import { ABSORB, CONVECT, loadsFor, METHODS, PHYSICS } from "../catalog/physics.ts";
 import { COUPLINGS } from "../catalog/porous.ts";
-import { ANALYSES, INTEGRATORS, SOLVERS, TIME } from "../catalog/stepping.ts";
+import { ANALYSES, TIME } from "../catalog/analyses.ts";
+import { INTEGRATORS } from "../catalog/integrators.ts";
+import { SOLVERS } from "../catalog/solvers.ts";
 import { describe, type Dimension, NUMBER, same, siUnit } from "../units/dimension.ts";
 import { listOf } from "../wording.ts";
 

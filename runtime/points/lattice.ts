@@ -117,7 +117,6 @@ export class PoreFlow implements Engine {
     const { space, space: { machine, plan: { dimension, probes } }, plan: { voxels, axes, kernels, nodal } } = this;
     const [results, all] = [machine.view(this.plan.results, LATTICE_RESULTS.size), voxels.pores.length];
     const scale = (this.plan.relaxation - 0.5) / 3 * this.plan.size ** 2;
-    results[LATTICE_RESULTS.total_porosity] = countOf(voxels.pores) / all;
     for (let axis = 0; axis < dimension; axis++) {
       const [connected, release] = [connectedAlong(voxels, axis), machine.mark()], count = countOf(connected.pores);
       results[LATTICE_RESULTS.connected_porosity + axis] = count / all;

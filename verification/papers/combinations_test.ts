@@ -5,7 +5,7 @@ import { Inputs } from "../../compiler/mod.ts";
 import { namesOf } from "../../language/catalog/entry.ts";
 import { DEFAULT_LAW, lawOf, LAWS } from "../../language/catalog/materials.ts";
 import { METHODS, PHYSICS } from "../../language/catalog/physics.ts";
-import { INTEGRATORS } from "../../language/catalog/stepping.ts";
+import { INTEGRATORS } from "../../language/catalog/integrators.ts";
 import { check, type Diagnostic, locate, Report } from "../../language/mod.ts";
 import { Run } from "../../runtime/mod.ts";
 import { INSTANT } from "../../runtime/porous/start.ts";
