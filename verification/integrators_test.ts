@@ -8,6 +8,11 @@ const WORDS = namesOf(CATALOG);
 
 Deno.test("each integrator of the catalog has its code", () => assertEquals(Object.keys(INTEGRATORS), WORDS));
 
+Deno.test("an implicit integrator has a scheme for nonlinear models, or is declared linear", () => {
+  const lacking = CATALOG.filter(({ name, explicit, linear }) => !explicit && !linear && !INTEGRATORS[name].scheme);
+  assertEquals(namesOf(lacking), []);
+});
+
 // u = cos t + sin 2t under the force that goes with it, so the start has a displacement, a speed and an acceleration.
 const OSCILLATOR = `units none
   param step = 0.1
@@ -53,7 +58,7 @@ for (const mass of ["lumped", "consistent"]) {
         let rate(t) = 8 * pi * sin(pi * clamp(t / 0.5, 0, 1))^3 * cos(2 * pi * t)
         fix u = f(t) on left
         absorb on right
-        time { step = 0.0016, until = 1.6 }
+        time { step = 0.0008, until = 1.6 }
         probe a = u at 0.5
         probe push = reaction on left
         probe gone = energy.damped

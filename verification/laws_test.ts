@@ -1,5 +1,8 @@
 // The laws at a point. Check numbers are those of the method notes.
 import { assert, assertAlmostEquals, assertEquals, assertGreater, assertLess } from "@std/assert";
+import { BEHAVIOURS } from "../compiler/laws/mod.ts";
+import { namesOf } from "../language/catalog/entry.ts";
+import { lawsOf } from "../language/catalog/materials.ts";
 import { lawAt } from "../testing/laws.ts";
 import { assertHolds, seeded, simulate } from "../testing/models.ts";
 
@@ -36,6 +39,9 @@ function principal(a) {
   const angle = Math.acos(Math.max(-1, Math.min(1, total((i) => times(square, s)[i][i]) / 6 / radius ** 3 || 0))) / 3;
   return AXES.map((i) => mean + 2 * radius * Math.cos(angle - 2 * Math.PI * i / 3));
 }
+
+Deno.test("each law of the catalog has its code", () =>
+  assertEquals(Object.keys(BEHAVIOURS).sort(), namesOf(lawsOf("solid")).sort()));
 
 Deno.test("check 1: the stress and the block A{v, b} of two energies", () => {
   const gradient = shifted([[1.1, 0.2, 0], [-0.1, 0.8, 0.15], [0.05, 0, 0.95]], -1), v = [1, 2, -1], b = [0.5, -1, 3];

@@ -96,6 +96,10 @@ const MODELS: Record<string, [model: string, message: RegExp]> = {
     `${ROD}time { step = 1, until = 1.9e7 }\n${lines(20, (i) => `probe p${i} = u at 0`)}`,
     /250,000,000 values/,
   ],
+  "derivative": [
+    `${ROD}${chain("t", 990, (a) => `${a}^t`)}fix u = a990 on left\ntime { step = 0.5, until = 1 }`,
+    /too deep to be differentiated/,
+  ],
   "include_cycle": [read("self.inp"), /more than 8 deep/],
   "include_fan": [read("fan0.inp"), /included too many times/],
   "sets": [read("sets.inp"), /20,000,000 members/],

@@ -75,7 +75,7 @@ export function overlays(model: Model, cases: readonly { label: string; result: 
   });
 }
 
-export const MOST_CASES = 100_000;
+const MOST_CASES = 100_000;
 
 /** Parts text at the commas that are not inside brackets or quotes. */
 export function splitValues(text: string): string[] {

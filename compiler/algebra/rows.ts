@@ -50,7 +50,7 @@ export function nodesTogether(type: Wide, size: number): number {
 const [BANDS_AT_ONCE, STRIP] = [5, 512];
 
 /** A block below the diagonal is the transpose of one that an earlier node has just used, and so is in the cache. */
-export function bandedRows(module: Module, { offsets, halo, stride }: Bands): Rows {
+function bandedRows(module: Module, { offsets, halo, stride }: Bands): Rows {
   const count = Math.ceil(offsets.length / BANDS_AT_ONCE);
   const passes = range(count).map((pass) =>
     offsets.flatMap((offset, band) =>

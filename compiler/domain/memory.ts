@@ -72,7 +72,7 @@ function pointBytes({ physics, method: { points } }: Model, cells: Size["cells"]
 }
 
 /** The least that it takes: without a factor, which `solver auto` makes only if there is room. */
-export function bytesNeeded({ physics, stages, method, nonlinear }: Model, { cells, banded }: Size): number {
+function bytesNeeded({ physics, stages, method, nonlinear }: Model, { cells, banded }: Size): number {
   const [fluid, motions] = [physics?.fluid, physics?.components.length ?? 1];
   // Saturated soil has a pressure at some nodes, perhaps a flux at all, and a factor that is several times its matrix.
   const size = fluid ? motions * (fluid.fields === "u_p" ? 1 : 2) + 1 / 4 : motions;

@@ -8,7 +8,7 @@ const MOST_BANDS = 32;
 /** Bands that are emptier than this cost more than indices would. */
 const LEAST_FILL = 0.6;
 
-export function bandsFor(offsets: readonly number[], nodes: number): Bands {
+function bandsFor(offsets: readonly number[], nodes: number): Bands {
   const halo = 4 * Math.ceil(Math.max(...offsets) / 4) + 4;
   return { offsets: offsets.toSorted((a, b) => a - b), halo, stride: halo + 4 * Math.ceil(nodes / 4) };
 }

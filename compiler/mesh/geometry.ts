@@ -7,7 +7,7 @@ import { cellCount, type Cells, type Mesh, nodesOf } from "./mesh.ts";
  * A function that gives a cell's Jacobian at a reference point: its determinant for a cell of the body, and for a
  * lower cell the stretch of length or area.
  */
-export function jacobianAt(
+function jacobianAt(
   { coordinates, dimension }: Mesh,
   { element, nodes }: Cells,
   point: Point,

@@ -79,7 +79,7 @@ export class Frame {
 }
 
 /** The state of the pores under a volume ratio and a pressure, after Gajo and Denzer. */
-export function poreState(
+function poreState(
   e: Emitter,
   { pores, finite, shear, lame }: Pick<Setting, "pores" | "finite" | "shear" | "lame">,
   frame: Pick<Frame, "J" | "gradient">,

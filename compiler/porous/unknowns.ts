@@ -246,6 +246,6 @@ export class Unknowns {
   }
 }
 
-export function pressureCount({ pressure }: Pair, { corners, dimension }: Element): number {
+function pressureCount({ pressure }: Pair, { corners, dimension }: Element): number {
   return pressure === "corners" ? corners.length : pressure === "linear" ? dimension + 1 : 1;
 }

@@ -16,7 +16,7 @@ export const SHALLOW_FLOW: Entry = {
 
 /** These are taken where a particle is; the others where it started. */
 // deno-fmt-ignore
-export const BED: readonly Property[] = [
+const BED: readonly Property[] = [
   graded("viscosity", ["μ", "mu"], d.times(d.PRESSURE, d.TIME), POSITIVE, "The bed resists with μ ((1 + 2m)/m)^m (v/h)^m, where v/h counts in 1/s."),
   { ...graded("flow_index", ["m"], d.NUMBER, { above: 0, to: 3 }, "That m."), default: 1 },
   graded("yield_stress", ["τ_y", "tau_y"], d.PRESSURE, POSITIVE, "With `viscosity`, Bingham's fluid: v = (τh/6μ)(1 − τ_y/τ)²(2 + τ_y/τ)."),

@@ -38,7 +38,7 @@ const ASCE = "Journal of the Engineering Mechanics Division, ASCE";
 const EESD = "Earthquake Engineering and Structural Dynamics";
 
 // deno-fmt-ignore
-export const REFERENCES: readonly Reference[] = [
+const REFERENCES: readonly Reference[] = [
   article(["Soares, Jr., D."], 2023, "A material/element-defined time integration procedure for dynamic analysis",
     "Engineering with Computers"),
   article(["Newmark, N. M."], 1959, "A method of computation for structural dynamics", ASCE, 85, "67--94"),

@@ -11,7 +11,7 @@ export interface Unit {
 }
 
 export const ZERO_CELSIUS = 273.15;
-export const STANDARD_GRAVITY = 9.80665;
+const STANDARD_GRAVITY = 9.80665;
 const INCH = 0.0254;
 const POUND_FORCE = 0.45359237 * STANDARD_GRAVITY;
 

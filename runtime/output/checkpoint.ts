@@ -9,7 +9,7 @@
 import { createHash } from "node:crypto";
 import type { Snapshot, StageProgress } from "../run.ts";
 
-export const FORMAT = 1;
+const FORMAT = 1;
 const DIGEST_BYTES = 32;
 
 export interface Checkpoint extends Snapshot {

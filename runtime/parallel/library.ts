@@ -2,7 +2,7 @@
 import { delimiter, join } from "node:path";
 
 /** Its absence, or a failure in it. */
-export class PetscError extends Error {
+class PetscError extends Error {
   readonly code = "petsc";
 
   constructor(message: string, readonly cure: string) {
