@@ -4,6 +4,7 @@ import { CODES, render } from "../language/mod.ts";
 import { Run } from "../runtime/mod.ts";
 import { inProject, loadText } from "../testing/models.ts";
 import { diagnosticOf } from "./load.ts";
+import { warningsOf } from "./summary.ts";
 
 const BODY = "physics wave\nmesh line { size = 1 m, cells = 10 }\n";
 const STEEL = "material steel { density = 8000 kg/m^3, speed = 5 km/s }\n";
@@ -56,6 +57,7 @@ const MODELS = {
   "fine-step": `${ROD}time { step = 1 us, until = 1 ms }`,
   "limit": `physics wave\nmesh box { size = (1 m, 1 m, 1 m), cells = (1000, 1000, 1000) }\n${STEEL}analysis modes`,
   "blow-up": `${RUN}load force = 1 N * sqrt(1 - t / 0.5 ms) on right`,
+  "not-a-number": `${RUN}probe root = sqrt(1 - t / 0.5 ms)`,
   "prestress": `${BAR}material a: hyperelastic { energy = 1 MPa * (I1 - 3 + 9 * (J - 1)^2) }\nanalysis static`,
   "inverted":
     `${BAR}material a: neo_hookean { young = 1 MPa, poisson = 0.3 }\nregion tip where x > 0.5 m\nfix u = 0 at 0.5 m\nfix u = -0.6 m on right\nanalysis static`,
@@ -73,8 +75,9 @@ Deno.test("every diagnostic code has a model that gives it alone, and a snapshot
   assertEquals(Object.keys(MODELS), Object.keys(CODES));
   const texts = Object.entries(MODELS).map(([code, text]) => {
     const { diagnostics, ready, model } = loadText(text, { files: FILES });
-    const { warnings = [], failure = [] } = ready ? new Run(ready.simulation).finish() : {};
-    const all = [...diagnostics, ...[warnings, failure].flat().map((fault) => diagnosticOf(ready, model, fault))];
+    const run = ready && new Run(ready.simulation).finish();
+    const failure = run?.failure ? [diagnosticOf(ready, model, run.failure)] : [];
+    const all = [...diagnostics, ...run ? warningsOf(ready, run) : [], ...failure];
     assertEquals(all.map((diagnostic) => diagnostic.code), [code], all.map(render).join("\n"));
     return `${render(all[0])}\n`;
   });

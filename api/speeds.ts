@@ -78,7 +78,7 @@ export function coarseMeshes(
     const nodes = 2 * Math.PI / Math.sqrt(12 * miss);
     if (!(nodes < FEWEST_NODES)) return [];
     const waves = `the waves of line ${locate(compiled.sites[site!]!).line} in \`${worst!.material}\``;
-    const message = `${waves} have ${miss > 0.5 ? "under 3" : `only about ${Math.round(nodes)}`} cells per wavelength`;
+    const message = `${waves} have fewer than ${FEWEST_NODES} cells per wavelength`;
     return [{
       severity: "warning",
       code: "coarse-mesh",

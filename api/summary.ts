@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { dirname, relative } from "node:path";
 import { type Diagnostic, evaluator, judge, locate, type Results, shown, type Verdict } from "../language/mod.ts";
-import type { Run } from "../runtime/mod.ts";
+import { type Run, seconds as timeText } from "../runtime/mod.ts";
 import { particleCount } from "../runtime/plan.ts";
 import { diagnosticOf, type Ready } from "./load.ts";
 import { VERSION } from "./version.ts";
@@ -105,6 +105,20 @@ export function resultsOf(run: Run): Results {
   return { times: run.recorder.times, histories: run.histories, frequencies: run.recorder.frequencies };
 }
 
+/** What a run has found that did not stop it. */
+export function warningsOf(ready: Ready, run: Run): Diagnostic[] {
+  const spoilt = (run.failure ? [] : ready.model.probes).flatMap(({ name, span, columns }): Diagnostic[] => {
+    const rows = columns.map((own) => run.histories.get(own.name)!.findIndex((value) => !Number.isFinite(value)));
+    const first = Math.min(...rows.filter((row) => row >= 0));
+    if (first === Infinity) return [];
+    const time = timeText(ready.plan, run.recorder.times[first]!);
+    const message = `\`${name}\` is not a finite number, first at t = ${time}`;
+    const cure = "look for a division by 0, a root of less than 0, a place with no matter, or too long a series";
+    return [{ severity: "warning", code: "not-a-number", span, message, cure }];
+  });
+  return [...run.warnings.map((fault) => diagnosticOf(ready, ready.model, fault)), ...spoilt];
+}
+
 export function summarise(ready: Ready, run: Run, seconds: number, interrupted = false): Summary {
   const { model, plan, simulation } = ready;
   const results = resultsOf(run);
@@ -176,7 +190,8 @@ export function summarise(ready: Ready, run: Run, seconds: number, interrupted =
     ),
     diagnostics: [
       ...ready.diagnostics,
-      ...[...run.warnings, run.failure ?? []].flat().map((fault) => diagnosticOf(ready, model, fault)),
+      ...warningsOf(ready, run),
+      ...run.failure ? [diagnosticOf(ready, model, run.failure)] : [],
     ].map(messageOf),
     timings: { ...ready.timings, run: seconds, total: Object.values(ready.timings).reduce((a, b) => a + b, seconds) },
     hashes: hashesOf(ready),

@@ -3,7 +3,7 @@ import { execute } from "../api/execute.ts";
 import { diagnosticOf, load, usualThreads } from "../api/load.ts";
 import { factsOf, tablesOf } from "../api/report/run.ts";
 import { folderOf } from "../api/results.ts";
-import { messageOf } from "../api/summary.ts";
+import { messageOf, warningsOf } from "../api/summary.ts";
 import { type CheckOptions, count, render } from "../language/mod.ts";
 import { seconds } from "../runtime/mod.ts";
 import type { Cluster } from "../runtime/parallel/cluster.ts";
@@ -69,7 +69,7 @@ export async function run(path: string, options: RunOptions, cluster?: Cluster):
       }`,
     );
   }
-  for (const fault of run.warnings) warn(render(diagnosticOf(ready, ready.model, fault)));
+  for (const diagnostic of warningsOf(ready, run)) warn(render(diagnostic));
   if (run.failure) {
     warn(`${render(diagnosticOf(ready, ready.model, run.failure))}\n\nThe history so far is kept in ${out}.`);
   }

@@ -6,7 +6,7 @@ import type { Block } from "../api/publish/document.ts";
 import { markdownOf } from "../api/publish/markdown.ts";
 import { claimsOf } from "../api/publish/verified.ts";
 import { tablesOf } from "../api/report/run.ts";
-import { summarise } from "../api/summary.ts";
+import { summarise, warningsOf } from "../api/summary.ts";
 import { Inputs } from "../compiler/mod.ts";
 import { sortStatements } from "../language/check/shape.ts";
 import { count, isFault, Report } from "../language/mod.ts";
@@ -16,6 +16,7 @@ import { modelsIn, sayDiagnostics } from "./model.ts";
 import { say, type Status, tableText } from "./terminal.ts";
 
 const MARK = ". The source of a claim is the comment that its model gives it.";
+const OWN = " Where it is held against another result of the same run, the value of that stands in brackets.";
 
 function isLibrary(path: string): boolean {
   const [source, report] = [new Inputs(DISK).source(path), new Report()];
@@ -29,7 +30,7 @@ export function verify(paths: readonly string[], { table: file }: { table?: stri
     throw new UsageError("there is no model in what was named", "give a `.dyn` file, or a folder that holds some");
   }
   let [passed, failed, refused] = [0, 0, false];
-  const blocks: Block[] = [{ paragraph: ["Written by ", { code: "dyn verify --table" }, MARK] }];
+  const blocks: Block[] = [{ paragraph: ["Written by ", { code: "dyn verify --table" }, MARK, OWN] }];
   for (const path of models) {
     const { diagnostics, ready } = load(path, { threads: usualThreads() });
     sayDiagnostics(diagnostics);
@@ -42,7 +43,7 @@ export function verify(paths: readonly string[], { table: file }: { table?: stri
       [failed, refused] = [failed + Math.max(1, ready?.model.expectations.length ?? 1), refused || !run];
       continue;
     }
-    sayDiagnostics(run.warnings.map((fault) => diagnosticOf(ready, ready.model, fault)));
+    sayDiagnostics(warningsOf(ready, run));
     const summary = summarise(ready, run, (performance.now() - start) / 1000);
     blocks.push(...claimsOf(ready.model, summary.expectations));
     const table = tablesOf(ready, summary).at(-1)!;

@@ -37,6 +37,7 @@ export const CODES = {
   "fine-step": "The step is so short that it costs accuracy as well as time.",
   "limit": "The model is larger than dyn can hold.",
   "blow-up": "The solution stopped being finite during the run.",
+  "not-a-number": "A probe has recorded something that is not a finite number.",
   "prestress": "An energy gives a stress in the undeformed body.",
   "inverted": "A cell has been turned inside out, or squeezed past what its law allows.",
   "no-balance": "Newton's method found no equilibrium, even in the shortest step.",

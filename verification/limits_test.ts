@@ -81,7 +81,7 @@ const MODELS: Record<string, [model: string, message: RegExp]> = {
     `${RUN}let a = [${"1,".repeat(1e4)}]\nlet b = [${"[1, 1],".repeat(1e4)}] * [a, a]`,
     /too large once/,
   ],
-  "series": [`${RUN}let a = sum(n = 1..1e9, n * t)`, /at most 1,000,000 terms/],
+  "series": [`${RUN}let a = sum(n = 0..1e6, n * t)`, /at most 1,000,000 terms/],
   "counter": [`${RUN}let a = sum(n = 1e17..1e17, n * t)`, /cannot advance/],
   "nested_sums": [`${RUN}let a = sum(m = 1..1e6, sum(n = 1..m, n * t))`, /more than 1,000,000,000 terms/],
   "nested_integrals": [`${RUN}let a = ${"integral(s = 0..1, ".repeat(8)}t${")".repeat(8)}`, /1,000,000,000 terms/],

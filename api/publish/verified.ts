@@ -18,13 +18,16 @@ function sourceOf(lines: readonly string[], line: number): string {
   return commentOf(lines[line - 1]) ?? above ?? commentOf(lines.find((own) => /^\s*model\b/.test(own))) ?? "";
 }
 
-export function claimsOf({ source, title }: Model, verdicts: readonly Verdict[]): Block[] {
+export function claimsOf({ source, title, probes }: Model, verdicts: readonly Verdict[]): Block[] {
   const lines = source.text.split(/\r?\n/), sources = verdicts.map(({ line }) => sourceOf(lines, line));
+  const results = new Set(["frequency", ...probes.map(({ name }) => name)]);
+  const isOwn = (formula: string) => formula.split(/[^\p{L}\p{N}_]+/u).some((word) => results.has(word));
   const rows = verdicts.map(({ text, passed, values }, i): Inline[] => {
     const [subject, ...others] = values, shown = (own: typeof values[number]) => withUnit(own.value, own.unit, 6);
-    // A value stands in for the formula that it came from.
+    // A value stands in for its formula, unless that reads the run's own results.
     const expected = others.reduce(
-      (rest, own) => rest.replace(own.text.replace(/\s+/g, " "), shown(own)),
+      (rest, own) =>
+        rest.replace(own.text.replace(/\s+/g, " "), (part) => isOwn(part) ? `${part} [${shown(own)}]` : shown(own)),
       subject ? text.replace(subject.text.replace(/\s+/g, " "), "…").replace(/^… (?:== )?/, "") : text,
     );
     return [

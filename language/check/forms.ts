@@ -117,7 +117,7 @@ function series(op: Series): Form {
     if (!sound || (value.kind !== "compound" && !asScalar(cx, value, body.value.span, `the body of \`${op}\``))) {
       return UNKNOWN;
     }
-    if (op !== "integral" && (constantOf(apply("sub", to.term, from.term)) ?? 0) > MOST_TERMS) {
+    if (op !== "integral" && (constantOf(apply("sub", to.term, from.term)) ?? 0) + INDEX_SLACK > MOST_TERMS) {
       const message = `a series may have at most ${MOST_TERMS.toLocaleString("en-US")} terms`;
       return cx.report.error("limit", head.value.span, message, "shorten the range") ?? UNKNOWN;
     }
