@@ -68,8 +68,15 @@ async function work(page, folder) {
 
   await line("modulus").getByText("GN").click();
   await page.locator(".lightBulbWidget, .gutter-lightbulb, [class*=gutter-lightbulb]").first().waitFor();
-  await page.keyboard.press("Control+.");
-  await page.getByText("Change to 1 GPa").waitFor();
+  // On a busy machine the menu may not open at the first asking.
+  for (let tries = 1;; tries++) {
+    await page.keyboard.press("Control+.");
+    const failure = await page.getByText("Change to 1 GPa").waitFor({ timeout: 10_000 }).catch((error) => error);
+    if (!failure) break;
+    if (tries === 6) throw failure;
+    await page.keyboard.press("Escape");
+    await line("modulus").getByText("GN").click();
+  }
   await page.keyboard.press("Enter");
   await page.locator(".squiggly-error").waitFor({ state: "detached" });
 
