@@ -95,18 +95,17 @@ export async function explain(path: string, options: CheckOptions & { wat?: bool
     WebAssembly.Module.exports(new WebAssembly.Module(wasm)),
     ({ name }) => name.replace(/_\d+$/, ""),
   );
+  const points = plan.points ?? plan.particles;
   say(
     `${model.title ?? path}\n  physics ${model.physics!.kind}: ${
       count(plan.points?.unknowns ?? space.size, "unknown")
     } at ${count(plan.meshNodes.length, "node")}, ${
       cells
         ? `${count(cells.stiffness.values.length, "stored term")} in K`
-        : plan.points
-        ? plan.points.method === "lbm"
-          ? `on ${count(plan.points.voxels.pores.length, "voxel")}`
-          : `with ${count(plan.points.count, "particle")}`
-        : plan.particles
-        ? `with ${count(plan.particles.count, "particle")}`
+        : points?.method === "lbm"
+        ? `on ${count(points.voxels.pores.length, "voxel")}`
+        : points
+        ? `with ${count(points.count, "particle")}`
         : `${plan.meshless ? "with" : "on the pair"} ${plan.porous!.pair}`
     }`,
   );

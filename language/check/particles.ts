@@ -1,5 +1,6 @@
 /** `method mpm`, `gmm` and `otm`, how their bodies meet, and what they can be combined with. */
 import { named } from "../catalog/entry.ts";
+import { lawOf } from "../catalog/materials.ts";
 import { MEETINGS } from "../catalog/particles.ts";
 import { INTEGRATORS } from "../catalog/integrators.ts";
 import type { Report } from "../diagnostics.ts";
@@ -11,7 +12,6 @@ import { listOf } from "../wording.ts";
 import { chosen } from "./choices.ts";
 import type { Context } from "./context.ts";
 import { placeOf } from "./places.ts";
-import { methodsOf } from "./points.ts";
 import { readersOf } from "./probes.ts";
 import { readProperties, type Settings } from "./properties.ts";
 import type { Statements } from "./shape.ts";
@@ -89,7 +89,7 @@ export function isImplicit({ analysis, integrator }: Stage): boolean {
 }
 
 function takesAll(method: string, materials: readonly Material[]): boolean {
-  return materials.every(({ law }) => methodsOf(law)?.includes(method) ?? true);
+  return materials.every(({ law }) => lawOf("solid", law)!.methods?.includes(method) ?? true);
 }
 
 function refuseParticleWords(

@@ -142,11 +142,6 @@ export function checkPoints(
 /** These take no pore fluid. */
 const DRY_METHODS = ["mpm", "gmm", "dem"];
 
-/** The methods that can take a law of solids, if not all can. */
-export function methodsOf(law: string): readonly string[] | undefined {
-  return lawOf("solid", law)!.methods;
-}
-
 /** Some laws of solids belong to some methods. */
 export function checkLaws(report: Report, { physics, method }: Model, materials: readonly Material[]): void {
   if (physics?.kind !== "solid" && physics?.kind !== "specimen") return;
@@ -158,7 +153,7 @@ export function checkLaws(report: Report, { physics, method }: Model, materials:
   }
   for (const { law, span, broken, properties } of new Set(materials)) {
     const refuse = (message: string, cure: string) => report.error("unsupported", span, message, cure);
-    const methods = methodsOf(law);
+    const { methods } = lawOf("solid", law)!;
     if (law === "cohesive_band" && physics.finite) {
       refuse(
         "`cohesive_band` is a law of small strain",

@@ -1,5 +1,6 @@
 /** How a job under `--mpi` ends, and goes on. */
 import { assertEquals, assertLess, assertMatch, assertNotEquals } from "@std/assert";
+import { existsSync as exists } from "node:fs";
 import { command, dyn, inFolder, needs } from "../../testing/outside.ts";
 import { distance, mpi, NEEDS_MPI, onRanks, outputOf } from "../../testing/ranks.ts";
 
@@ -28,7 +29,6 @@ time { step = 1 s, until = 600 s }
 probe pore = p at (1 m, 1 m)
 probe push = effective_stress.yy at (1.1 m, 3.1 m)`;
 
-const exists = (path) => command("test", ["-e", path]).code === 0;
 const messages = ({ err }) => err.match(/^(?:error|Interrupted).*/gm) ?? [];
 
 /** The processes of the ranks that work in a folder. */
